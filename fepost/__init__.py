@@ -10,8 +10,9 @@ from fepost._version import __version__
 
 if TYPE_CHECKING:
     from fepost._api import assess, assess_crack, assess_interference, assess_life, compare
-    from fepost._errors import InputError
-    from fepost.criteria import Criterion, evaluate
+    from fepost._core.errors import InputError
+    from fepost.criteria.criterion import Criterion
+    from fepost.criteria.evaluation import evaluate
     from fepost.loading.rainflow import count_cycles
     from fepost.materials import Material
     from fepost.output.assessment import Assessment
@@ -37,8 +38,8 @@ __all__ = [
 # Imported on first use, so that `fepost --help` does not wait for NumPy, numba and VTK.
 _HOMES = {
     "Assessment": "fepost.output.assessment",
-    "Criterion": "fepost.criteria",
-    "InputError": "fepost._errors",
+    "Criterion": "fepost.criteria.criterion",
+    "InputError": "fepost._core.errors",
     "Material": "fepost.materials",
     "Results": "fepost.readers",
     "assess": "fepost._api",
@@ -47,7 +48,7 @@ _HOMES = {
     "assess_life": "fepost._api",
     "compare": "fepost._api",
     "count_cycles": "fepost.loading.rainflow",
-    "evaluate": "fepost.criteria",
+    "evaluate": "fepost.criteria.evaluation",
     "read": "fepost.readers",
 }
 

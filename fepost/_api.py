@@ -27,8 +27,8 @@ def assess(results: Any, material: Any = None, loads: Any = None, **settings: An
     InputError
         For input that cannot be used. Doubts that do not stop the run are in ``summary["warnings"]``.
     """
-    from fepost.jobs.request import make_request
-    from fepost.jobs.run import run
+    from fepost.analyses.run.request import make_request
+    from fepost.analyses.run.run import run
 
     return Assessment(run(make_request(results, {"material": material, "loads": loads, **settings})))
 
@@ -53,7 +53,7 @@ def compare(variants: Any, folder: str | os.PathLike[str], baseline: str | None 
     InputError
         For what stops the whole batch. A variant that fails has the status "failed" in ``summary["variants"]``.
     """
-    from fepost.jobs.batch.run import run_batch
+    from fepost.analyses.batch.run import run_batch
     from fepost.output.comparison import BatchFolder
 
     comparison = Assessment(run_batch(variants, BatchFolder(Path(folder).absolute()), baseline, settings))
@@ -66,7 +66,7 @@ def assess_interference(job: Any = None, **settings: Any) -> Assessment:
 
     `job` is a job file, and `settings` are keys that add to it or stand for it.
     """
-    from fepost.jobs.interference import run_interference
+    from fepost.analyses.interference.run import run_interference
 
     return Assessment(run_interference(job, settings))
 
@@ -77,7 +77,7 @@ def assess_life(job: Any = None, **settings: Any) -> Assessment:
     `job` is a job file, and `settings` are keys that add to it or stand for it. `signal` and `loads` may be arrays,
     and `results` anything that `read` takes.
     """
-    from fepost.jobs.life.run import run_life
+    from fepost.analyses.life.run import run_life
 
     return Assessment(run_life(job, settings))
 
@@ -87,6 +87,6 @@ def assess_crack(job: Any = None, **settings: Any) -> Assessment:
 
     `job` is a job file, and `settings` are keys that add to it or stand for it.
     """
-    from fepost.jobs.crack.run import run_crack
+    from fepost.analyses.crack.run import run_crack
 
     return Assessment(run_crack(job, settings))

@@ -7,7 +7,7 @@ import pytest
 from meshes import C, block, stressed
 
 import fepost
-from fepost.jobs.info import describe
+from fepost.analyses.info import describe
 
 QUADRATIC = (C.QUADRATIC_TETRA, C.QUADRATIC_HEXAHEDRON, C.QUADRATIC_WEDGE)
 

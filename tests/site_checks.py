@@ -16,10 +16,12 @@ def manifest_row(file):
 
 def assert_values_at_their_places(mesh, tensor, scale=1.0, components=6):
     """Every cell has sites, and each site has the value of `one_model.stress_at` at its own position."""
-    assert sorted(cell for patch in tensor.sites.patches for cell in patch.cells) == list(range(len(mesh.cell_types)))
+    assert sorted(cell for block in tensor.sites.element_blocks for cell in block.cells) == list(
+        range(len(mesh.cell_types))
+    )
     for step in (1, 2, 3):
-        for patch in tensor.sites.patches:
-            shape = SHAPES[patch.cell_type]
-            positions = shape.family.interpolation(shape.nodes, patch.natural) @ mesh.points[mesh.nodes_of(patch.cells)]
-            found, expected = tensor.load(step)[patch.sites] / scale, stress_at(positions, step)
+        for block in tensor.sites.element_blocks:
+            shape = SHAPES[block.cell_type]
+            positions = shape.family.interpolation(shape.nodes, block.natural) @ mesh.points[mesh.nodes_of(block.cells)]
+            found, expected = tensor.load(step)[block.sites] / scale, stress_at(positions, step)
             np.testing.assert_allclose(found[..., :components], expected[..., :components], atol=1e-7)

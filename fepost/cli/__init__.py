@@ -6,7 +6,7 @@ from typing import Annotated
 
 import typer
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost._version import __version__
 from fepost.cli import batch, inspect, methods, paraview, run, view
 

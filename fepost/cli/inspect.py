@@ -18,9 +18,9 @@ def info(
     as_json: options.Json = False,
 ) -> None:
     """What a result file holds, and how fepost reads it."""
+    from fepost.analyses.info import describe
+    from fepost.analyses.summary import make_summary
     from fepost.cli.terminal import finish, working
-    from fepost.jobs.info import describe
-    from fepost.jobs.summary import make_summary
     from fepost.readers import read
 
     with working():
@@ -31,8 +31,8 @@ def info(
 
 
 def _show_result(summary: Mapping[str, Any]) -> None:
+    from fepost._core.words import position_in_words
     from fepost.cli.terminal import number, say, show_table
-    from fepost.jobs.verdict import position_in_words
 
     def counted(counts: Mapping[str, int]) -> str:
         return ", ".join(f"{name} ({count:,})" for name, count in counts.items())
@@ -67,8 +67,8 @@ def material(
     as_json: options.Json = False,
 ) -> None:
     """List the library, or show one material with every derived constant."""
+    from fepost.analyses.material import describe_library, describe_material
     from fepost.cli.terminal import finish
-    from fepost.jobs.material import describe_library, describe_material
     from fepost.materials import Material
 
     if name is None:

@@ -58,9 +58,9 @@ def default_folder(source: Path) -> Path:
 
 
 def _assess(sources: list[Path], output: Path | None, as_json: bool, settings: Mapping[str, Any]) -> None:
+    from fepost.analyses.run.request import make_request
+    from fepost.analyses.run.run import run as run_job
     from fepost.cli.terminal import finish, say_where, working
-    from fepost.jobs.request import make_request
-    from fepost.jobs.run import run as run_job
     from fepost.output.assessment import RUN_FILES, Assessment
     from fepost.output.folder import check_folder
 
@@ -79,8 +79,8 @@ def _assess(sources: list[Path], output: Path | None, as_json: bool, settings: M
 
 
 def _show(summary: Mapping[str, Any]) -> None:
+    from fepost._core.words import position_in_words, probability_in_words
     from fepost.cli.terminal import coloured, number, say, show_table, show_verdict
-    from fepost.jobs.verdict import position_in_words, probability_in_words
 
     show_verdict(summary)
     units = summary["units"]

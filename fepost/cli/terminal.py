@@ -15,7 +15,7 @@ from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextC
 from rich.table import Table
 from rich.text import Text
 
-from fepost._progress import listening
+from fepost._core.progress import listening
 
 # Work that ends sooner than this, in seconds, shows no bar.
 _PATIENCE = 1.0

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 from typer import Argument, Option
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 
 
 def view(

@@ -3,7 +3,7 @@
 import math
 from typing import NamedTuple
 
-from fepost._kernel import routine
+from fepost._core.kernel import routine
 from fepost.crack.wall import Wall, reference_stress
 
 MODES = (None, "leak", "fracture", "collapse", "edge")

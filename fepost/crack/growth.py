@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._kernel import formula, kernel, routine
-from fepost._threads import map_slices
+from fepost._core.arrays import Floats
+from fepost._core.kernel import formula, kernel, routine
+from fepost._core.threads import map_slices
 from fepost.crack.failure import EDGE, HOLDS, LEAK
 from fepost.crack.law import Law, driving_force
 from fepost.crack.loads import CONSTANT, DISTRIBUTION, LEVELS, PROCESS, REACH, SEQUENCE

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._kernel import formula, kernel, routine
+from fepost._core.arrays import Floats
+from fepost._core.kernel import formula, kernel, routine
 
 # Newman's closure function is level below this load ratio.
 _LOWEST_RATIO = -2.0

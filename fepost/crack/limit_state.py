@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats
+from fepost._core.arrays import Floats
 from fepost.crack.failure import HOLDS
 from fepost.crack.growth import VARIABLES, Grown, grow
 from fepost.crack.law import Law

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from fepost._arrays import Floats
+from fepost._core.arrays import Floats
 from fepost.crack.law import Law, closure_table, reaches
 from fepost.reliability.variable import Variable
 

@@ -2,7 +2,7 @@
 
 import math
 
-from fepost._kernel import formula
+from fepost._core.kernel import formula
 
 
 @formula

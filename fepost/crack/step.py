@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._kernel import formula, routine
+from fepost._core.arrays import Floats
+from fepost._core.kernel import formula, routine
 from fepost.crack.failure import EDGE, FRACTURE, HOLDS, LEAK, Criteria, utilisation
 from fepost.crack.law import Law, driving_force, growth_rate, tabulated_rate
 from fepost.crack.loads import DISTRIBUTION, LEVELS, REACH, Loads

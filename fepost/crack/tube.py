@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._kernel import formula
+from fepost._core.arrays import Floats
+from fepost._core.kernel import formula
 from fepost.crack.plate import tension_factors
 
 ASPECTS = (0.2, 0.4, 1.0)

@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._kernel import formula, routine
+from fepost._core.arrays import Floats
+from fepost._core.kernel import formula, routine
 from fepost.crack.plate import bending_multipliers, tension_factors, width_factor
 from fepost.crack.tube import ASPECTS, DEPTHS, hoop_stress, influence_table, tube_multipliers
 

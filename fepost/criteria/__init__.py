@@ -1,8 +1,1 @@
-"""Endurance criteria: a stress history in, one value a point out."""
-
-from fepost.criteria.banvillet import strain_work
-from fepost.criteria.catalogue import choose_criteria, limit_lines
-from fepost.criteria.fields import evaluate, evaluate_block
-from fepost.criteria.plugins import Criterion
-
-__all__ = ["Criterion", "choose_criteria", "evaluate", "evaluate_block", "limit_lines", "strain_work"]
+"""Endurance criteria: a registry, and one file each. A stress history goes in, and one value a point comes out."""

@@ -1,26 +1,39 @@
-"""Banvillet's criterion at a point: strain work, triaxiality and their uniaxial equivalent.
+"""Banvillet's criterion, at a point that is taken as a uniformly stressed volume.
 
-Delahay and Palin-Luc (2006), eqs. 7 and 12 to 15.
+    W_g,eq = W_g·F(dT_uniaxial, β)/F(dT, β) < σ_D²/E,    F(dT, β) = (1 − ln(1 + dT·(e^β − 1))/β)/(1 − dT)
+
+W_g = Σ ∮⟨σij·dεij⟩ is the strain work given in a cycle, in MJ/m³, and the triaxiality dT is the share of its spherical
+part. σ_D is the fully reversed limit in tension and E Young's modulus, both in MPa. β puts torsion at its limit. On a
+mesh, `weakest_link` then averages the work over each influence volume.
+
+Banvillet, Palin-Luc and Lasserre (2003), as Delahay and Palin-Luc (2006) give it in their eqs. 7 and 12 to 15.
 """
 
 import math
+from collections.abc import Sequence
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._errors import InputError, suggest
-from fepost._kernel import strict_kernel
-from fepost.criteria.ellipse import ellipse_of, ellipse_spread, ellipse_work
-from fepost.criteria.frame import global_frames, principal_frames
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError, suggest
+from fepost._core.kernel import strict_kernel
+from fepost.criteria.criterion import Calibrated, Criterion, Measure, Tile, cs_field, safety_factor_field
+from fepost.criteria.safety_factor import CAP, agreeing, solve_factor
 from fepost.criteria.series import Series, lay_out, tile_size
-from fepost.criteria.spread import mean_and_spread
-from fepost.criteria.verdict import CAP, agreeing, solve_factor
-from fepost.criteria.work import elastic_work, given_work
+from fepost.criteria.strain_work.ellipse import ellipse_of, ellipse_spread, ellipse_work
+from fepost.criteria.strain_work.frame import global_frames, principal_frames
+from fepost.criteria.strain_work.segments import elastic_work, given_work
+from fepost.criteria.strain_work.spread import mean_and_spread
 from fepost.loading.block import Block
-from fepost.materials.work import WorkConstants
+from fepost.materials import Material
+from fepost.materials.work import WorkConstants, work_constants
+from fepost.model.fields import OutputField
 
 WORK_FRAMES = ("principal", "global")
-BANVILLET_FIELDS = ("W_g", "dT", "W_g_eq", "Cs_banvillet", "safety_factor_banvillet")
+EQUIVALENT_WORK = OutputField("W_g_eq", worse="higher", unit="MJ/m³", shown=True, listed=True)
+_WORK = OutputField("W_g", worse="higher", unit="MJ/m³")
+# Triaxiality is neither good nor bad, so it is shown where the work peaks.
+_TRIAXIALITY = OutputField("dT", worse="higher", follows=EQUIVALENT_WORK)
 
 
 def check_work_frame(work_frame: str) -> None:
@@ -28,7 +41,9 @@ def check_work_frame(work_frame: str) -> None:
         raise InputError(f"There is no work frame '{work_frame}'. {suggest(str(work_frame), WORK_FRAMES)}")
 
 
-def strain_work(block: Block, constants: WorkConstants, work_frame: str = "principal") -> tuple[Floats, Floats, Floats]:
+def strain_work_of(
+    block: Block, constants: WorkConstants, work_frame: str = "principal"
+) -> tuple[Floats, Floats, Floats]:
     """W_g, dT and W_g,eq of each point, in the calling thread."""
     check_work_frame(work_frame)
     count, size = block.cases.shape[1], tile_size(block)
@@ -36,11 +51,11 @@ def strain_work(block: Block, constants: WorkConstants, work_frame: str = "princ
     for start in range(0, count, size):
         points = slice(start, start + size)
         stress = lay_out(block, points)
-        out[:, points] = _work(stress, lay_out_strain(block, points, stress), block.waves, constants, work_frame)
+        out[:, points] = _work(stress, _lay_out_strain(block, points, stress), block.waves, constants, work_frame)
     return out[0], out[1], out[2]
 
 
-def lay_out_strain(block: Block, points: slice, stress: Series) -> Series | None:
+def _lay_out_strain(block: Block, points: slice, stress: Series) -> Series | None:
     if block.strain is None:
         return None
     strain = lay_out(block.strain, points, "strain")
@@ -49,25 +64,39 @@ def lay_out_strain(block: Block, points: slice, stress: Series) -> Series | None
     return strain
 
 
-def banvillet_fields(
-    stress: Series, strain: Series | None, waves: Floats | None, constants: WorkConstants, work_frame: str
-) -> list[Floats]:
-    """The values of `BANVILLET_FIELDS`, each point taken as a uniformly stressed volume."""
+class _StrainWork(Measure[WorkConstants]):
+    def calibrate(self, criterion: Criterion, material: Material) -> WorkConstants:
+        return work_constants(material)
 
-    def usage_at(factors: Floats) -> Floats:
-        scaled_strain = None if strain is None else strain.scaled(factors)
-        return np.sqrt(
-            _work(stress.scaled(factors), scaled_strain, waves, constants, work_frame)[2] / constants.limit_work
-        )
+    def fields(self, name: str) -> Sequence[OutputField]:
+        return _WORK, _TRIAXIALITY, EQUIVALENT_WORK, cs_field(name), safety_factor_field(name)
 
-    work = _work(stress, strain, waves, constants, work_frame)
-    usage = np.sqrt(work[2] / constants.limit_work)
-    cs = np.minimum(usage - 1, CAP)
-    if stress.constant.any():
-        factor = solve_factor(usage_at, np.zeros_like(usage), usage)
-    else:
-        factor = 1 / np.maximum(usage, 1 / CAP)
-    return [*work, cs, agreeing(factor, cs)]
+    def evaluate(self, tile: Tile, calibrated: Calibrated[WorkConstants]) -> Sequence[Floats]:
+        stress, waves, constants = tile.series, tile.block.waves, calibrated.constants
+        strain = _lay_out_strain(tile.block, tile.points, stress)
+
+        def utilisation_at(factors: Floats) -> Floats:
+            scaled_strain = None if strain is None else strain.scaled(factors)
+            scaled_work = _work(stress.scaled(factors), scaled_strain, waves, constants, tile.work_frame)
+            return np.sqrt(scaled_work[2] / constants.limit_work)
+
+        work = _work(stress, strain, waves, constants, tile.work_frame)
+        utilisation = np.sqrt(work[2] / constants.limit_work)
+        cs = np.minimum(utilisation - 1, CAP)
+        if stress.constant.any():
+            factor = solve_factor(utilisation_at, np.zeros_like(utilisation), utilisation)
+        else:
+            factor = 1 / np.maximum(utilisation, 1 / CAP)
+        return *work, cs, agreeing(factor, cs)
+
+
+BANVILLET = Criterion(
+    name="banvillet",
+    measure=_StrainWork(),
+    line=None,
+    valid_for="Metals with a higher limit in bending than in tension, under one cycle with no compressive mean.",
+    by_default=True,
+)
 
 
 def _work(
@@ -93,7 +122,7 @@ def _work(
 def _sensitivity(triaxiality: float, decay: float) -> float:
     """F(dT, β) without a factor that holds β alone: ln(y)/(y − 1), with y = dT + (1 − dT)·exp(−β).
 
-    Unlike eq. 13 as printed, this loses no digits as dT → 1 or β → 0.
+    Unlike the form above, this loses no digits as dT → 1 or β → 0.
     """
     y = triaxiality + (1.0 - triaxiality) * decay
     return math.log(y) / (y - 1.0) if abs(y - 1.0) > 1e-5 else 1.0 - (y - 1.0) * (0.5 - (y - 1.0) / 3.0)

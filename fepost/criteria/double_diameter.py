@@ -1,52 +1,27 @@
-"""The second diameter of Deperrois' criterion: the longest chord that is left after projecting out the first."""
+"""Deperrois' double-diameter criterion.
 
-from fepost._arrays import Floats, Integers
-from fepost._kernel import routine
-from fepost.criteria.chord import TIE
-from fepost.criteria.vectors import Vector, at, dot, minus, moved, put, squared_distance
+    ½·√(D1² + D2²) + α·p_max < β,    with Crossland's α and β
 
-# A squared length this small beside the first chord's does not change their sum.
-NEGLIGIBLE = 1e-20
-REMEMBERED_CHORDS = 16
+D1 is the longest chord of the deviator's path, measured as √J2, and D2 the longest chord of that path as seen along
+the first. p_max is the greatest hydrostatic stress of the cycle. All are in MPa.
 
+Deperrois, Bignonnet and Merrien (1996).
+"""
 
-@routine
-def project_out(path: Floats, chord: Vector, flat: Floats) -> bool:
-    """Put the path as seen along the chord in `flat`. False if no more than a point is left."""
-    length = dot(chord, chord)
-    inverse = 1.0 / length
-    off_line = 0
-    for t in range(path.shape[1]):
-        x = at(path, t)
-        x = moved(x, -dot(x, chord) * inverse, chord)
-        put(flat, t, x)
-        off_line += dot(x, x) > NEGLIGIBLE * length  # the path starts at the origin
-    return off_line > 0
+from fepost.criteria.criterion import Criterion
+from fepost.criteria.crossland import crossland_line
+from fepost.criteria.line_measure import OnPath
+from fepost.criteria.path import PathNeeds
 
-
-@routine
-def tied_ends(ends: Integers, lengths: Floats, count: int, longest: float, tied: Integers) -> int:
-    """Copy the ends of the chords that tie for longest into `tied`, and count them."""
-    found = 0
-    for i in range(count):
-        tied[found] = ends[i]
-        found += lengths[i] >= TIE * longest
-    return found
-
-
-@routine
-def next_tied_chord(path: Floats, end: int, start: int, longest: float, seen: Floats, seen_count: int) -> int:
-    """The first instant from `start` on whose chord to `end` ties, and is parallel to none in `seen`; else −1."""
-    origin = at(path, end)
-    for t in range(max(start, 0), path.shape[1]):
-        length = squared_distance(at(path, t), origin)
-        if length >= TIE * longest:
-            chord = minus(at(path, t), origin)
-            for i in range(min(seen_count, REMEMBERED_CHORDS)):
-                old = at(seen, i)
-                across = moved(chord, -dot(chord, old) / dot(old, old), old)
-                if dot(across, across) <= NEGLIGIBLE * length:
-                    break
-            else:
-                return t
-    return -1
+DOUBLE_DIAMETER = Criterion(
+    name="double_diameter",
+    measure=OnPath(
+        PathNeeds(chord=True, second_chord=True),
+        shear=lambda path: path.half_double_diameter,
+        hydrostatic=lambda path: path.max_hydrostatic,
+    ),
+    line=crossland_line("double_diameter"),
+    valid_for="Metals with t/f of 0.577 or more, under loads in or out of phase.",
+    convex=True,
+    by_default=True,
+)

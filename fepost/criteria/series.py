@@ -4,15 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._errors import InputError
-from fepost._kernel import kernel, routine
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
+from fepost._core.kernel import kernel
 from fepost.loading.block import Block
+from fepost.tensors.arrays import COMPONENTS
 
 # Fourth powers of anything smaller stay finite. Larger numbers are the fill values of files, never stresses.
 LARGEST = 1e30
 _TILE_BYTES = 1_200_000
-_COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
 
 
 class Series(NamedTuple):
@@ -59,7 +59,7 @@ def lay_out(block: Block, points: slice, quantity: str = "stress") -> Series:
     if not _transpose(cases, values):
         point, instant, component = np.argwhere(~(np.abs(cases.swapaxes(0, 1)) < LARGEST))[0]
         raise InputError(
-            f"The {quantity} {_COMPONENTS[component]} is {cases[instant, point, component]} "
+            f"The {quantity} {COMPONENTS[component]} is {cases[instant, point, component]} "
             f"at point {points.start + point}, "
             f"{'instant' if block.weights is None else 'load case'} {instant} (both counted from 0). "
             "Check that the solver converged, or leave that point out."
@@ -84,18 +84,3 @@ def _transpose(cases: Floats, values: Floats) -> bool:
         for component in range(6):
             values[point, component, count] = values[point, component, 0]
     return bad == 0
-
-
-@routine
-def superpose(cases: Floats, weights: Floats, history: Floats) -> None:
-    """history[i, t] = Σ cases[i, k]·weights[k, t], two cases to a pass."""
-    count, instants = weights.shape
-    for i in range(history.shape[0]):
-        second = min(1, count - 1)
-        a, b = cases[i, 0], cases[i, second] * second
-        for t in range(min(instants, history.shape[1])):
-            history[i, t] = a * weights[0, t] + b * weights[second, t]
-        for k in range(2, count):
-            a = cases[i, k]
-            for t in range(min(instants, history.shape[1])):
-                history[i, t] += a * weights[k, t]

@@ -6,8 +6,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._typed.distribution import Correlation
+from fepost._core.arrays import Floats
+from fepost._input.distribution import Correlation
 from fepost.reliability.problem import Joint, Problem
 from fepost.reliability.variable import Variable
 

@@ -5,11 +5,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._kernel import formula, kernel, routine
-from fepost._power import power
-from fepost.life.curves import Basquin
+from fepost._core.arrays import Floats
+from fepost._core.kernel import formula, kernel, routine
+from fepost._core.power import power
 from fepost.loading.rainflow import Cycles
+from fepost.materials.curves import Basquin
 
 NONE, MORROW, LINEAR, GERBER, SMITH_WATSON_TOPPER = range(5)
 CORRECTIONS = {

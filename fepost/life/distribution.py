@@ -6,9 +6,9 @@ from typing import Protocol
 
 from scipy.special import ndtr, ndtri
 
-from fepost._arrays import Floats
-from fepost.life.curves import Basquin, MansonCoffin
+from fepost._core.arrays import Floats
 from fepost.loading.rainflow import Cycles
+from fepost.materials.curves import Basquin, MansonCoffin
 
 # In decades of life. No curve is shifted further.
 _FARTHEST_SHIFT = 90.0

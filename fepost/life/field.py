@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers, Mask
-from fepost._kernel import kernel, routine
+from fepost._core.arrays import Floats, Integers, Mask
+from fepost._core.kernel import kernel, routine
 from fepost.life.damage import MORROW, Rules, miner, prepare
 from fepost.life.scalar import (
     FEW_CHANNELS,

@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 from scipy import special
 
-from fepost._arrays import Floats, Mask
-from fepost._errors import InputError
-from fepost.life.curves import Basquin, MansonCoffin
+from fepost._core.arrays import Floats, Mask
+from fepost._core.errors import InputError
+from fepost.materials.curves import Basquin, MansonCoffin
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,10 +5,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats, Mask
-from fepost._kernel import formula, routine
-from fepost.criteria.tensors import Tensor, inner, tensor_at, trace
-from fepost.mesh.tensors import as_matrices
+from fepost._core.arrays import Floats, Mask
+from fepost._core.kernel import formula, routine
+from fepost.tensors.algebra import Tensor, inner, tensor_at, trace
+from fepost.tensors.arrays import as_matrices
 
 # Above this, a scalar misses too much of the stress path.
 FAR_FROM_PROPORTIONAL = 0.3

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._kernel import strict_kernel
-from fepost.life.curves import MansonCoffin, solve_two_powers
+from fepost._core.arrays import Floats, Integers
+from fepost._core.kernel import strict_kernel
 from fepost.life.damage import GERBER, MORROW, SMITH_WATSON_TOPPER, Rules
 from fepost.loading.rainflow import Cycles, turning_points
+from fepost.materials.curves import MansonCoffin, solve_two_powers
 
 
 def stress_at_turns(signals: Sequence[Floats], repeats: Sequence[float], curve: MansonCoffin) -> list[Floats]:

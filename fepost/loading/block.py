@@ -5,7 +5,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 
 
 @dataclass(frozen=True, eq=False)

@@ -5,8 +5,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._errors import InputError
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
 from fepost.loading.cycle import Cycle, Load, harmonic_weights, parse_steps, read_channels
 from fepost.readers.results import Results
 from fepost.readers.tensors import Tensor
@@ -22,8 +22,9 @@ def choose_cycle(
     load_ratio: float | None,
     loads: Sequence[Load],
     channels: Path | Floats | None,
-) -> tuple[Cycle, list[str]]:
-    """The cycle, and warnings about the steps that it leaves out. Constant loads add to any of the three ways."""
+    load_factor: float,
+) -> Cycle:
+    """Constant loads add to any of the three ways."""
     constant: dict[int, float] = {}
     for load in loads:
         if load.constant:
@@ -35,28 +36,31 @@ def choose_cycle(
         raise InputError(f"{' and '.join(given)} each settle the cycle. Keep one of them.")
     check_steps(results, stress, [load.step for load in loads])
     if varying:
-        return Cycle(*harmonic_weights(varying), constant, is_harmonic=True), []
+        return Cycle(*harmonic_weights(varying), constant, is_harmonic=True, load_factor=load_factor)
 
     numbers, warnings = chosen_steps(results, stress, steps, leave=list(constant))
+    weights = None
     if channels is not None:
-        return Cycle(numbers, channel_weights(channels, numbers), constant), warnings
-    if load_ratio is not None:
-        if len(numbers) != 1:
-            raise InputError(
-                f"--load-ratio needs one step, but {len(numbers)} of {results.name} are chosen. "
-                f"Name the one at the cycle's peak, as in --steps {numbers[-1]}."
-            )
-        if load_ratio == 1:
-            raise InputError(
-                "--load-ratio 1 is a static load, not a cycle. Give min/max: -1 fully reversed, 0 on and off."
-            )
-        return Cycle(numbers, np.array([[1.0], [load_ratio]]), constant), warnings
-    if len(set(numbers)) < 2:
+        weights = channel_weights(channels, numbers)
+    elif load_ratio is not None:
+        weights = _ratio_weights(results, numbers, load_ratio)
+    elif len(set(numbers)) < 2:
         raise InputError(
             f"A single step of {results.name} is no cycle. Say how the load varies with --load-ratio "
             "(-1 fully reversed, 0 on and off), or give more steps."
         )
-    return Cycle(numbers, None, constant), warnings
+    return Cycle(numbers, weights, constant, load_factor=load_factor, warnings=warnings)
+
+
+def _ratio_weights(results: Results, steps: Sequence[int], load_ratio: float) -> Floats:
+    if len(steps) != 1:
+        raise InputError(
+            f"--load-ratio needs one step, but {len(steps)} of {results.name} are chosen. "
+            f"Name the one at the cycle's peak, as in --steps {steps[-1]}."
+        )
+    if load_ratio == 1:
+        raise InputError("--load-ratio 1 is a static load, not a cycle. Give min/max: -1 fully reversed, 0 on and off.")
+    return np.array([[1.0], [load_ratio]])
 
 
 def chosen_steps(

@@ -12,10 +12,10 @@ from typing import Self
 import numpy as np
 from pydantic import model_validator
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
-from fepost._typed.settings import Count, Number, Positive, Settings
-from fepost._typed.table import Table, read_table
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
+from fepost._input.settings import Count, Number, Positive, Settings
+from fepost._input.table import Table, read_table
 from fepost.loading.hull import corner_instants
 from fepost.loading.signal import read_array
 
@@ -48,12 +48,17 @@ class Load(Settings):
 
 @dataclass(frozen=True, eq=False)
 class Cycle:
-    """`weights` is (instants, steps), or None where the steps are the instants. `constant` maps steps to factors."""
+    """`weights` is (instants, steps), or None where the steps are the instants. `constant` maps steps to factors.
+
+    The `load_factor` multiplies all but the constant loads.
+    """
 
     steps: tuple[int, ...]
     weights: Floats | None
     constant: Mapping[int, float] = field(default_factory=dict)
     is_harmonic: bool = False
+    load_factor: float = 1.0
+    warnings: Sequence[str] = ()
 
     @property
     def instants(self) -> int:

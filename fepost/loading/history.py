@@ -5,10 +5,10 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
-from fepost._kernel import kernel
-from fepost._progress import report_progress
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
+from fepost._core.kernel import kernel
+from fepost._core.progress import report_progress
 from fepost.loading.block import Block
 from fepost.loading.cycle import Cycle
 from fepost.loading.store import Store, store_for
@@ -34,6 +34,7 @@ class History:
 
     cycle: Cycle
     site_sizes: Floats
+    warnings: list[str]
     _stress: _Stored
     _strain: _Stored | None
 
@@ -61,9 +62,8 @@ def load_history(
     *,
     sites: Integers,
     megapascals: float,
-    load_factor: float,
     name_site: Callable[[int], str],
-) -> tuple[History, list[str]]:
+) -> History:
     """Read each of the cycle's steps once. Only `sites` must be finite; `name_site` says where one is."""
     tensors = [(stress, megapascals), *([(strain, 1.0)] if strain else [])]
     sizes, largest = np.zeros((2, stress.sites.count))
@@ -95,16 +95,16 @@ def load_history(
         else:
             sizes += np.abs(cycle.weights[:, index]).max() * largest
         report_progress("Reading steps", index + 1, len(cycle.steps))
-    sizes *= megapascals * load_factor
+    sizes *= megapascals * cycle.load_factor
 
     stored = []
     for tensor, scale in tensors:
         parts = [read(tensor, step) * np.float64(scale * factor) for step, factor in cycle.constant.items()]
-        stored.append(_Stored(stores[tensor], scale * load_factor, np.sum(parts, axis=0) if parts else None))
+        stored.append(_Stored(stores[tensor], scale * cycle.load_factor, np.sum(parts, axis=0) if parts else None))
     if stored[0].constant is not None:
         _largest_components(stored[0].constant, sites, largest)
         sizes += largest
-    return History(cycle, sizes, stored[0], stored[1] if strain else None), _doubts(cycle, unloaded, varies)
+    return History(cycle, sizes, _warnings(cycle, unloaded, varies), stored[0], stored[1] if strain else None)
 
 
 @kernel
@@ -117,7 +117,7 @@ def _largest_components(values: Floats, sites: Integers, largest: Floats) -> Non
         largest[site] = size if total == total else np.nan
 
 
-def _doubts(cycle: Cycle, unloaded: list[int], varies: bool) -> list[str]:
+def _warnings(cycle: Cycle, unloaded: list[int], varies: bool) -> list[str]:
     """Warnings about a cycle that is likely not the one meant."""
     role = "Its load has no effect; check that it is the step meant."
     if cycle.weights is None:

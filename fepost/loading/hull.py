@@ -5,7 +5,7 @@ Under superposition every τ and p is convex in the loads, so no other instant c
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 
 # A shorter path costs less than the search would.
 _FEWEST_INSTANTS = 200

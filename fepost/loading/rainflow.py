@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError, suggest
-from fepost._kernel import routine, strict_kernel
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError, suggest
+from fepost._core.kernel import routine, strict_kernel
 
 RESIDUES = ("repeat", "half_cycles")
 # Samples that are reduced together, so that they stay in the processor's cache.

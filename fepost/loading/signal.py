@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._errors import InputError, suggest
-from fepost._typed.table import Table, read_table
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError, suggest
+from fepost._input.table import Table, read_table
 from fepost.mesh.units import MEGAPASCALS, unit_name
 
 _SECONDS = {"ms": 1e-3, "s": 1.0, "sec": 1.0, "seconds": 1.0, "min": 60.0, "h": 3600.0}

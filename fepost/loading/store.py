@@ -8,9 +8,9 @@ from typing import Protocol
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
-from fepost._progress import report_progress
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
+from fepost._core.progress import report_progress
 
 MOST_BYTES_IN_MEMORY = 256_000_000
 _TILE_BYTES = 16_000_000

@@ -4,8 +4,8 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from fepost._typed.distribution import Uncertain
-from fepost._typed.settings import ANY_CASE, Number, Settings
+from fepost._input.distribution import Uncertain
+from fepost._input.settings import ANY_CASE, Number, Settings
 from fepost.materials.quantities import Strength
 
 _NOT_NEGATIVE = Field(ge=0, le=3)

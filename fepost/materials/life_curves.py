@@ -4,7 +4,7 @@ from typing import Annotated, Self
 
 from pydantic import AfterValidator, Field, model_validator
 
-from fepost._typed.settings import InputPath, Number, Positive, Settings
+from fepost._input.settings import InputPath, Number, Positive, Settings
 from fepost.materials.quantities import Strength
 
 

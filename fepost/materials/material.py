@@ -4,19 +4,17 @@ import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated, Any, Literal, Self
+from typing import Annotated, Any, Self
 
 from pydantic import Field, PlainValidator, model_validator
 
-from fepost._errors import InputError, suggest
-from fepost._typed.settings import ANY_CASE, Number, Positive, Settings, read_settings, typed_path, validate
+from fepost._core.errors import InputError, suggest
+from fepost._input.settings import ANY_CASE, Number, Positive, Settings, read_settings, typed_path, validate
 from fepost.materials.crack_growth import CrackGrowth
 from fepost.materials.life_curves import StrainLifeSettings, StressLifeSettings
 from fepost.materials.quantities import Modulus, Strength, Stress
 
 _LIBRARY = Path(__file__).parent / "library"
-
-StressCriterion = Literal["sines", "crossland", "papadopoulos", "double_diameter", "dang_van", "dang_van_pmax"]
 
 
 class UniaxialLimit(Settings):
@@ -105,7 +103,7 @@ class Material(Settings):
     yield_strength: Strength | None = None
     ultimate_strength: Strength | None = None
     fatigue_limits: FatigueLimits = Field(default_factory=FatigueLimits)
-    criteria: dict[Annotated[StressCriterion, ANY_CASE], GivenLine] = Field(default_factory=dict)
+    criteria: dict[Annotated[str, ANY_CASE], GivenLine] = Field(default_factory=dict)
     weibull: WeibullSettings = Field(default_factory=WeibullSettings)
     sn: StressLifeSettings | None = None
     strain_life: StrainLifeSettings | None = None
@@ -173,3 +171,18 @@ def as_material(given: Material | Mapping[str, Any] | str | os.PathLike[str], fo
 
 # The `material` key of a job: a library name, a file, or a table.
 NamedMaterial = Annotated[Material, PlainValidator(lambda given, info: as_material(given, info.context))]
+
+
+def limits_by_name(material: Material) -> dict[str, float]:
+    """The fatigue limits and the ultimate strength, as far as the material has them."""
+    keys = ("rotating_bending", "tension", "torsion", "repeated_tension")
+    limits = {key: getattr(material.fatigue_limits, key) for key in keys}
+    return {key: value for key, value in (limits | {"ultimate_strength": material.ultimate_strength}).items() if value}
+
+
+def with_limits(material: Material, limits: Mapping[str, Any]) -> Material:
+    """A copy, unchecked, with other values for some of `limits_by_name`."""
+    fatigue_limits = dict(limits)
+    ultimate_strength = fatigue_limits.pop("ultimate_strength", material.ultimate_strength)
+    changed = material.fatigue_limits.model_copy(update=fatigue_limits)
+    return material.model_copy(update={"fatigue_limits": changed, "ultimate_strength": ultimate_strength})

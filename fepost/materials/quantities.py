@@ -4,7 +4,7 @@ from typing import Annotated
 
 from pydantic import AfterValidator
 
-from fepost._typed.settings import Number, Positive
+from fepost._input.settings import Number, Positive
 
 # Above the strongest steel wire, in MPa.
 STRONGEST_METAL = 6000.0

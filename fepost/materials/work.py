@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._errors import MissingDataError
+from fepost._core.errors import MissingDataError
 from fepost.materials.material import Material
 
 # A 7.98 mm bar over 20 mm. The paper does not give its specimens' volume.

@@ -1,1 +1,1 @@
-"""Cells, shape functions, stress sites, tensor conventions and units."""
+"""Cells, shape functions, stress sites, faces and units."""

@@ -10,7 +10,7 @@ from itertools import permutations
 
 import numpy as np
 
-from fepost._arrays import Floats
+from fepost._core.arrays import Floats
 
 Powers = tuple[int, int, int]
 

@@ -5,8 +5,8 @@ from itertools import product
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._kernel import formula, routine
+from fepost._core.arrays import Floats, Integers
+from fepost._core.kernel import formula, routine
 from fepost.mesh.cells import SHAPES
 
 # Point (i, j, k) is row 9i + 3j + k.

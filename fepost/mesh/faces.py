@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.mesh.cells import PYRAMID, SHAPES, Family
 from fepost.mesh.mesh import Mesh
 

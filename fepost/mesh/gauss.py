@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost._arrays import Floats
+from fepost._core.arrays import Floats
 from fepost.mesh.cells import HEXAHEDRON, QUAD, SHAPES, TETRA, TRIANGLE, WEDGE
 
 

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers, Mask
-from fepost._kernel import kernel
-from fepost._threads import map_slices
+from fepost._core.arrays import Floats, Integers, Mask
+from fepost._core.kernel import kernel
+from fepost._core.threads import map_slices
 from fepost.mesh.cells import SHAPES
 from fepost.mesh.cube import gauss_cube, grid_values, grid_values_and_slopes, nodes_to_grid
 from fepost.mesh.mesh import Mesh

@@ -1,7 +1,7 @@
 """Groups of joined cells, each known by its first."""
 
-from fepost._arrays import Integers
-from fepost._kernel import formula
+from fepost._core.arrays import Integers
+from fepost._core.kernel import formula
 
 
 @formula

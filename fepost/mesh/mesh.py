@@ -7,8 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES, cell_type_name
 
 

@@ -6,7 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers, Mask
+from fepost._core.arrays import Floats, Integers, Mask
 from fepost.mesh.cells import SHAPES
 from fepost.mesh.mesh import Mesh
 
@@ -14,7 +14,7 @@ Location = Literal["nodes", "cells", "element_nodes", "gauss_points"]
 
 
 @dataclass(frozen=True, eq=False)
-class Patch:
+class ElementBlock:
     """Cells of one type that have their sites at the same places.
 
     `sites` (cells, n) holds rows of the field. `natural` (n, 3) holds their natural coordinates in the cell,
@@ -26,53 +26,60 @@ class Patch:
     sites: Integers
     natural: Floats | None
 
-    def keep(self, wanted: Mask) -> "Patch":
-        """The part of the patch whose cells are wanted. The mask covers the whole mesh."""
+    def keep(self, wanted: Mask) -> "ElementBlock":
+        """The part of the block whose cells are wanted. The mask covers the whole mesh."""
         rows = wanted[self.cells]
-        return self if rows.all() else Patch(self.cell_type, self.cells[rows], self.sites[rows], self.natural)
+        return self if rows.all() else ElementBlock(self.cell_type, self.cells[rows], self.sites[rows], self.natural)
 
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """How the `count` rows of a field belong to cells. A cell in no patch has no value; a row in none is not used."""
+    """How the `count` rows of a field belong to cells. A cell in no block has no value; a row in none is not used."""
 
     location: Location
     count: int
-    patches: tuple[Patch, ...]
+    element_blocks: tuple[ElementBlock, ...]
 
 
 def sites_at_nodes(mesh: Mesh, present: Mask | None = None) -> Sites:
     """One row a point. Where only some points are `present`, a cell needs all its nodes, or else all its corners."""
-    patches = []
+    element_blocks = []
     for cell_type, cells in mesh.by_type():
         if cell_type not in SHAPES:
             continue
         shape, nodes = SHAPES[cell_type], mesh.nodes_of(cells)
         if present is None:
-            patches.append(Patch(cell_type, cells, nodes, shape.nodes))
+            element_blocks.append(ElementBlock(cell_type, cells, nodes, shape.nodes))
             continue
         corners = len(shape.family.corners)
         has_value = present[nodes]
         whole = has_value.all(axis=1)
         corners_only = has_value[:, :corners].all(axis=1) & ~has_value[:, corners:].any(axis=1) & ~whole
-        patches.append(Patch(cell_type, cells[whole], nodes[whole], shape.nodes))
-        patches.append(Patch(cell_type, cells[corners_only], nodes[corners_only, :corners], shape.nodes[:corners]))
-    return Sites("nodes", len(mesh.points), tuple(patch for patch in patches if patch.cells.size))
+        element_blocks.append(ElementBlock(cell_type, cells[whole], nodes[whole], shape.nodes))
+        element_blocks.append(
+            ElementBlock(cell_type, cells[corners_only], nodes[corners_only, :corners], shape.nodes[:corners])
+        )
+    return Sites("nodes", len(mesh.points), tuple(block for block in element_blocks if block.cells.size))
 
 
 def sites_at_cells(mesh: Mesh, present: Mask | None = None) -> Sites:
     """One row a cell, taken to stand at its centre. Cells that are not `present` have no value."""
-    patches = [
-        Patch(cell_type, cells, cells[:, None], np.mean(SHAPES[cell_type].family.corners, axis=0, keepdims=True))
+    element_blocks = [
+        ElementBlock(cell_type, cells, cells[:, None], np.mean(SHAPES[cell_type].family.corners, axis=0, keepdims=True))
         for cell_type, cells in mesh.by_type(None if present is None else np.flatnonzero(present))
         if cell_type in SHAPES
     ]
-    return Sites("cells", len(mesh.cell_types), tuple(patches))
+    return Sites("cells", len(mesh.cell_types), tuple(element_blocks))
 
 
-def used_sites(patches: Iterable[Patch], count: int) -> Integers:
-    """The rows, in order, that these patches use."""
+def used_sites(element_blocks: Iterable[ElementBlock], count: int) -> Integers:
+    """The rows, in order, that these blocks use."""
     used = np.zeros(count, dtype=bool)
-    for patch in patches:
-        used[patch.sites] = True
+    for block in element_blocks:
+        used[block.sites] = True
     return np.flatnonzero(used)
+
+
+def blocks_within(element_blocks: tuple[ElementBlock, ...], cells: Mask) -> tuple[ElementBlock, ...]:
+    """The parts of the blocks that lie in these cells."""
+    return tuple(kept for block in element_blocks if (kept := block.keep(cells)).cells.size)

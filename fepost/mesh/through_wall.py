@@ -4,7 +4,7 @@ from collections import Counter
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.mesh.cells import SHAPES, Shape
 from fepost.mesh.faces import faces, planes
 from fepost.mesh.mesh import Mesh

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from fepost._errors import InputError, suggest
+from fepost._core.errors import InputError, suggest
 
 _PSI = 4.4482216152605 / 25.4**2
 MEGAPASCALS = {"Pa": 1e-6, "kPa": 1e-3, "MPa": 1.0, "GPa": 1e3, "psi": _PSI, "ksi": 1e3 * _PSI}

@@ -6,8 +6,8 @@ from functools import cached_property, partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-from fepost._errors import InputError
-from fepost.jobs.outcome import Outcome
+from fepost._core.errors import InputError
+from fepost.analyses.outcome import Outcome
 from fepost.mesh.mesh import Mesh
 from fepost.output.colours import leading_field, scale_for
 from fepost.output.folder import SUMMARY, Writer, write_folder

@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats
+from fepost._core.arrays import Floats
 
 SAFE_TO_DANGER = ("#2f68ad", "#6aa5d6", "#b3d2ea", "#f4f2ee", "#f6c0a0", "#df6a4b", "#a3161f")
 LOW_TO_HIGH = ("#b3d2ea", "#fbe7a1", "#f7b452", "#e8702f", "#bd2a26", "#6b0a2b")

@@ -9,9 +9,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
-from fepost._errors import InputError
-from fepost.jobs.batch.inputs import digest
-from fepost.jobs.outcome import Outcome
+from fepost._core.errors import InputError
+from fepost.analyses.batch.inputs import digest
+from fepost.analyses.outcome import Outcome
 from fepost.output.assessment import RUN_FILES, writers_for
 from fepost.output.folder import SUMMARY, check_folder, draft_of, read_summary, write_folder
 from fepost.output.report.skins import SKIN, save_skin

@@ -8,7 +8,7 @@ from collections.abc import Callable, Collection, Iterable, Mapping
 from pathlib import Path
 from typing import Any
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 
 Writer = Callable[[Path], None]
 

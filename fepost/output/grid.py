@@ -4,8 +4,8 @@ from typing import Any
 
 import numpy as np
 
-from fepost.jobs.fields import Fields
 from fepost.mesh.mesh import Mesh
+from fepost.model.fields import Fields
 
 
 def make_grid(mesh: Mesh, fields: Fields) -> Any:

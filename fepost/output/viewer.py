@@ -25,10 +25,10 @@ from vtkmodules.vtkFiltersGeometry import vtkGeometryFilter, vtkUnstructuredGrid
 from vtkmodules.vtkRenderingAnnotation import vtkLeaderActor2D
 from vtkmodules.vtkRenderingCore import vtkCoordinate
 
-from fepost._arrays import Floats
-from fepost._errors import InputError
-from fepost.jobs.fields import lower_is_worse
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES
+from fepost.model.fields import lower_is_worse
 from fepost.output.colours import NOT_ASSESSED, Scale, leading_field, scale_for
 
 _FONT = str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"))  # VTK's own has few symbols

@@ -6,10 +6,10 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.jobs.fields import Fields
 from fepost.mesh.mesh import Mesh
-from fepost.mesh.tensors import COMPONENTS
+from fepost.model.fields import Fields
 from fepost.output.grid import drawable_types
+from fepost.tensors.arrays import COMPONENTS
 
 _KINDS = {"f": "Float", "i": "Int", "u": "UInt"}
 

@@ -6,7 +6,7 @@ import secrets
 import sys
 from pathlib import Path
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost._version import __version__
 from fepost.output.folder import check_folder
 from fepost.readers.registry import FORMATS

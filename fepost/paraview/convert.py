@@ -14,17 +14,17 @@ from typing import Any
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._errors import InputError
-from fepost.jobs.fields import Fields
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
 from fepost.loading.choice import chosen_steps
 from fepost.mesh.cells import SHAPES
 from fepost.mesh.mesh import Mesh
-from fepost.mesh.sites import Patch
-from fepost.mesh.tensors import von_mises
+from fepost.mesh.sites import ElementBlock
+from fepost.model.fields import Fields
 from fepost.output.vtu import write_vtu
 from fepost.readers import Results, read
 from fepost.readers.tensors import Tensor, find_tensor
+from fepost.tensors.arrays import von_mises
 
 # fepost never takes a field with such a name for the stress, even once ParaView has saved it to another file.
 _WORST = "stress_at_max_mises"
@@ -35,12 +35,12 @@ def convert(source: Path, folder: Path, field: str | None, component_order: str 
     results = read(source)
     stress = find_tensor(results, "stress", field, component_order)
     numbers, warnings = chosen_steps(results, stress, None)
-    mesh, patches, location = results.mesh, stress.sites.patches, stress.sites.location
+    mesh, element_blocks, location = results.mesh, stress.sites.element_blocks, stress.sites.location
     lacks = _lacks(results, stress)
-    name, at_points = "stress", location in ("nodes", "element_nodes") and all(map(_is_at_nodes, patches))
+    name, at_points = "stress", location in ("nodes", "element_nodes") and all(map(_is_at_nodes, element_blocks))
     if at_points and location == "element_nodes":
         mesh = _with_own_points(mesh)
-    elif not at_points and (location != "cells" or any(patch.sites.shape[1] > 1 for patch in patches)):
+    elif not at_points and (location != "cells" or any(block.sites.shape[1] > 1 for block in element_blocks)):
         name = _WORST
         lacks.append("the stress at each of a cell's sites")
         warnings.append(f"Each cell shows {name}: the stress at its site with the highest von Mises in that step.")
@@ -50,7 +50,7 @@ def convert(source: Path, folder: Path, field: str | None, component_order: str 
         times = [float(number) for number in numbers]
     steps = []
     for number, time in zip(numbers, times, strict=True):
-        shown = (_at_points if at_points else _worst_of_cells)(mesh, patches, stress.load(number))
+        shown = (_at_points if at_points else _worst_of_cells)(mesh, element_blocks, stress.load(number))
         steps.append({"number": number, "time": time, "file": f"step_{number}.vtu"})
         _write_step(folder / f"step_{number}.vtu", mesh, name, shown, number, at_points)
     warnings = [*results.warnings, *stress.warnings, *warnings]
@@ -59,7 +59,7 @@ def convert(source: Path, folder: Path, field: str | None, component_order: str 
 
 def _lacks(results: Results, stress: Tensor) -> list[str]:
     mesh = results.mesh
-    flat = [patch.cells for patch in stress.sites.patches if SHAPES[patch.cell_type].family.dimension == 2]
+    flat = [block.cells for block in stress.sites.element_blocks if SHAPES[block.cell_type].family.dimension == 2]
     is_idealised = mesh.idealisations is not None and any(mesh.idealisations[cells].any() for cells in flat)
     losses = {
         f"the other {results.copies - 1} sectors of the part": results.copies > 1,
@@ -69,12 +69,12 @@ def _lacks(results: Results, stress: Tensor) -> list[str]:
     return [words for words, is_lost in losses.items() if is_lost]
 
 
-def _is_at_nodes(patch: Patch) -> bool:
+def _is_at_nodes(block: ElementBlock) -> bool:
     """Whether the sites are the cell's nodes, or its corners."""
-    shape, count = SHAPES[patch.cell_type], patch.sites.shape[1]
-    if patch.natural is None or count not in (len(shape.nodes), len(shape.family.corners)):
+    shape, count = SHAPES[block.cell_type], block.sites.shape[1]
+    if block.natural is None or count not in (len(shape.nodes), len(shape.family.corners)):
         return False
-    return np.allclose(patch.natural, shape.nodes[:count])
+    return np.allclose(block.natural, shape.nodes[:count])
 
 
 def _with_own_points(mesh: Mesh) -> Mesh:
@@ -82,24 +82,24 @@ def _with_own_points(mesh: Mesh) -> Mesh:
     return replace(mesh, points=mesh.points[nodes], point_ids=mesh.point_ids[nodes], connectivity=np.arange(len(nodes)))
 
 
-def _at_points(mesh: Mesh, patches: tuple[Patch, ...], values: Floats) -> Floats:
+def _at_points(mesh: Mesh, element_blocks: tuple[ElementBlock, ...], values: Floats) -> Floats:
     """Mid-side nodes with no stress of their own take it from their corners."""
     shown = np.full((len(mesh.points), 6), np.nan)
-    for patch in patches:
-        shape, count = SHAPES[patch.cell_type], patch.sites.shape[1]
+    for block in element_blocks:
+        shape, count = SHAPES[block.cell_type], block.sites.shape[1]
         if count < len(shape.nodes):
             weights = shape.family.interpolation(shape.nodes[:count], shape.nodes[count:])
-            shown[mesh.nodes_of(patch.cells)[:, count:]] = weights @ values[patch.sites]
-    for patch in patches:
-        shown[mesh.nodes_of(patch.cells)[:, : patch.sites.shape[1]]] = values[patch.sites]
+            shown[mesh.nodes_of(block.cells)[:, count:]] = weights @ values[block.sites]
+    for block in element_blocks:
+        shown[mesh.nodes_of(block.cells)[:, : block.sites.shape[1]]] = values[block.sites]
     return shown
 
 
-def _worst_of_cells(mesh: Mesh, patches: tuple[Patch, ...], values: Floats) -> Floats:
+def _worst_of_cells(mesh: Mesh, element_blocks: tuple[ElementBlock, ...], values: Floats) -> Floats:
     shown, equivalent = np.full((len(mesh.cell_types), 6), np.nan), von_mises(values)
-    for patch in patches:
-        worst = equivalent[patch.sites].argmax(axis=1)  # NaN wins
-        shown[patch.cells] = values[patch.sites[np.arange(len(worst)), worst]]
+    for block in element_blocks:
+        worst = equivalent[block.sites].argmax(axis=1)  # NaN wins
+        shown[block.cells] = values[block.sites[np.arange(len(worst)), worst]]
     return shown
 
 

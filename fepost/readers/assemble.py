@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.mesh.cells import SHAPES
 from fepost.mesh.mesh import Idealisation, Mesh
-from fepost.mesh.sites import Location, Patch, Sites
+from fepost.mesh.sites import ElementBlock, Location, Sites
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,17 +54,17 @@ def stacked_sites(location: Location, groups: Iterable[tuple[int, Integers, Floa
     """Sites of a field whose rows run group by group, cell by cell, and point by point.
 
     A group is a cell type, its cells, and the natural coordinates (n, 3) of a cell's points; or just their number,
-    where their places are unknown. A type that fepost does not integrate keeps its rows, which no patch then uses.
+    where their places are unknown. A type that fepost does not integrate keeps its rows, which no block then uses.
     """
-    patches, count = [], 0
+    element_blocks, count = [], 0
     for cell_type, cells, places in groups:
         natural = places if isinstance(places, np.ndarray) else None
         each = len(places) if isinstance(places, np.ndarray) else int(places)
         if cell_type in SHAPES and len(cells) and each:
             rows = count + np.arange(len(cells) * each).reshape(-1, each)
-            patches.append(Patch(cell_type, cells, rows, natural))
+            element_blocks.append(ElementBlock(cell_type, cells, rows, natural))
         count += len(cells) * each
-    return Sites(location, count, tuple(patches))
+    return Sites(location, count, tuple(element_blocks))
 
 
 def on_both_faces(natural: Floats) -> Floats:

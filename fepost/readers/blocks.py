@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
 from fepost.mesh.mesh import Idealisation, Mesh
-from fepost.mesh.sites import Patch, Sites
+from fepost.mesh.sites import ElementBlock, Sites
 from fepost.readers.results import Field, Results
 from fepost.readers.series import layout_of
 
@@ -112,7 +112,7 @@ def _fields(members: Sequence[Results], labels: Sequence[str]) -> tuple[Field, .
 
 
 def _sites(members: Sequence[Results], parts: dict[int, Sites]) -> tuple[Sites, list[int]]:
-    """The joined sites, and each block's first row. Patches of one kind merge, so that their number stays small."""
+    """The joined sites, and each block's first row. Element blocks of one kind merge, so that they stay few."""
     location = next(iter(parts.values())).location
     cells = [len(member.mesh.cell_types) for member in members]
     unfilled = {"nodes": [len(member.mesh.points) for member in members], "cells": cells}.get(
@@ -120,17 +120,17 @@ def _sites(members: Sequence[Results], parts: dict[int, Sites]) -> tuple[Sites, 
     )
     rows = _starts([parts[index].count if index in parts else count for index, count in enumerate(unfilled)])
     first_cells = _starts(cells)
-    kinds: dict[tuple[Any, ...], list[Patch]] = {}
+    kinds: dict[tuple[Any, ...], list[ElementBlock]] = {}
     for index, sites in parts.items():
-        for patch in sites.patches:
-            kind = (patch.cell_type, patch.sites.shape[1], None if patch.natural is None else patch.natural.tobytes())
-            moved = replace(patch, cells=patch.cells + first_cells[index], sites=patch.sites + rows[index])
+        for block in sites.element_blocks:
+            kind = (block.cell_type, block.sites.shape[1], None if block.natural is None else block.natural.tobytes())
+            moved = replace(block, cells=block.cells + first_cells[index], sites=block.sites + rows[index])
             kinds.setdefault(kind, []).append(moved)
-    patches = (
+    element_blocks = (
         replace(same[0], cells=np.concatenate([p.cells for p in same]), sites=np.vstack([p.sites for p in same]))
         for same in kinds.values()
     )
-    return Sites(location, rows[-1], tuple(patches)), rows
+    return Sites(location, rows[-1], tuple(element_blocks)), rows
 
 
 def _load(count: int, parts: Sequence[tuple[int, Field]], step: int) -> Floats:

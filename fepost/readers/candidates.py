@@ -5,8 +5,8 @@ from functools import partial
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._errors import InputError, suggest
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError, suggest
 from fepost.mesh.cells import SHAPES
 from fepost.readers.names import (
     Quantity,
@@ -37,7 +37,7 @@ _REQUESTS = {
 
 
 def covers_solids(field: Field) -> bool:
-    return any(SHAPES[patch.cell_type].family.dimension == 3 for patch in field.sites.patches)
+    return any(SHAPES[block.cell_type].family.dimension == 3 for block in field.sites.element_blocks)
 
 
 def choose_field(results: Results, quantity: Quantity, name: str | None) -> Field:
@@ -76,10 +76,10 @@ def _best_placed(fields: list[Field]) -> list[Field]:
 
     def rank(field: Field) -> tuple[bool, bool, int, bool]:
         lacks_a_face = is_flat and not any(
-            patch.natural is not None and np.ptp(patch.natural[:, 2]) for patch in field.sites.patches
+            block.natural is not None and np.ptp(block.natural[:, 2]) for block in field.sites.element_blocks
         )
         place = _BEST_FIRST.index(field.sites.location)
-        return not field.sites.patches, lacks_a_face, place, is_second_choice(field.name)
+        return not field.sites.element_blocks, lacks_a_face, place, is_second_choice(field.name)
 
     best = min(map(rank, fields))
     return [field for field in fields if rank(field) == best]

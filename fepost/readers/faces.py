@@ -6,9 +6,9 @@ from functools import partial
 
 import numpy as np
 
-from fepost._arrays import Floats
+from fepost._core.arrays import Floats
 from fepost.mesh.cells import SHAPES
-from fepost.mesh.sites import Patch, Sites
+from fepost.mesh.sites import ElementBlock, Sites
 from fepost.readers.assemble import on_both_faces
 from fepost.readers.results import Field, Results
 from fepost.readers.series import same_sites
@@ -34,7 +34,7 @@ def with_both_faces(results: Results) -> Results:
 
 def _is_all_flat(field: Field) -> bool:
     return all(
-        SHAPES[each.cell_type].family.dimension == 2 and each.natural is not None for each in field.sites.patches
+        SHAPES[each.cell_type].family.dimension == 2 and each.natural is not None for each in field.sites.element_blocks
     )
 
 
@@ -44,9 +44,11 @@ def _alike(one: Field, other: Field) -> bool:
 
 def _joined(name: str, bottom: Field, top: Field) -> Field:
     count = bottom.sites.count
-    patches = tuple(
-        Patch(each.cell_type, each.cells, np.hstack([each.sites, each.sites + count]), on_both_faces(each.natural))
-        for each in bottom.sites.patches
+    element_blocks = tuple(
+        ElementBlock(
+            each.cell_type, each.cells, np.hstack([each.sites, each.sites + count]), on_both_faces(each.natural)
+        )
+        for each in bottom.sites.element_blocks
         if each.natural is not None
     )
     steps = [set(field.steps) for field in (bottom, top) if field.steps is not None]
@@ -54,7 +56,7 @@ def _joined(name: str, bottom: Field, top: Field) -> Field:
     return replace(
         bottom,
         name=name,
-        sites=Sites(location, 2 * count, patches),
+        sites=Sites(location, 2 * count, element_blocks),
         load=partial(_load, bottom, top),
         steps=set.intersection(*steps) if steps else None,
     )

@@ -7,7 +7,7 @@ from difflib import get_close_matches
 from pathlib import Path
 from typing import BinaryIO
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 
 
 def damaged(path: Path, cause: str) -> InputError:

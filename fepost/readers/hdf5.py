@@ -9,7 +9,7 @@ from typing import Any
 import h5py
 import numpy as np
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost.readers.files import damaged, require_file
 
 # Deflate, at its very best, packs 1032 bytes into one.

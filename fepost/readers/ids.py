@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost._arrays import Integers
+from fepost._core.arrays import Integers
 
 
 class IdIndex:

@@ -8,7 +8,7 @@ from dataclasses import replace
 from importlib import metadata
 from pathlib import Path
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost.readers.results import Results
 from fepost.readers.series import is_grid, join_grids
 

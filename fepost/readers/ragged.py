@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from fepost._arrays import Integers
+from fepost._core.arrays import Integers
 
 
 def parse_numbers(text: str | bytes, dtype: type = float) -> np.ndarray:

@@ -8,7 +8,7 @@ import re
 from importlib import import_module
 from pathlib import Path
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost.readers.files import require_file
 from fepost.readers.results import Results
 from fepost.readers.unreadable import unknown_format

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
 
-from fepost._arrays import Floats
+from fepost._core.arrays import Floats
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites
 

@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._errors import InputError
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites
 from fepost.readers.results import Field, Results, Step
@@ -91,9 +91,9 @@ def same_sites(one: Sites, other: Sites) -> bool:
     """Whether the rows of two fields stand at the same places."""
     if one is other:
         return True
-    if (one.location, one.count, len(one.patches)) != (other.location, other.count, len(other.patches)):
+    if (one.location, one.count, len(one.element_blocks)) != (other.location, other.count, len(other.element_blocks)):
         return False
-    pairs = zip(one.patches, other.patches, strict=True)
+    pairs = zip(one.element_blocks, other.element_blocks, strict=True)
     return all(np.array_equal(a.cells, b.cells) and np.array_equal(a.sites, b.sites) for a, b in pairs)
 
 

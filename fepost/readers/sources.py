@@ -8,7 +8,7 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost.readers.registry import is_vtk_step, read_file
 from fepost.readers.results import Results, Step
 from fepost.readers.series import is_grid, join_grids, join_series

@@ -7,14 +7,14 @@ from functools import partial
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._errors import InputError
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
 from fepost.mesh.sites import Sites
-from fepost.mesh.tensors import COMPONENTS
 from fepost.readers.candidates import choose_field, covers_solids
 from fepost.readers.faces import with_both_faces
 from fepost.readers.names import Quantity, axes_of
 from fepost.readers.results import Field, Results, Step
+from fepost.tensors.arrays import COMPONENTS
 
 _FULL_MATRIX = tuple(row + column for row in "xyz" for column in "xyz")
 _IN_PLANE = ("xx", "yy", "xy")

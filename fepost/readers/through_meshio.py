@@ -14,8 +14,8 @@ from typing import Any
 import meshio
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._errors import InputError
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
 from fepost.mesh.cells import CellType
 from fepost.mesh.sites import sites_at_cells, sites_at_nodes
 from fepost.readers.assemble import CellBlock, assemble_mesh

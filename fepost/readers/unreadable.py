@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from pathlib import Path
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 
 _PARAVIEW = "Open it in ParaView and save it as .pvd, with all time steps."
 _OP2 = "Solve with PARAM,POST,-1 and STRESS(PLOT)=ALL, and give the .op2 file."

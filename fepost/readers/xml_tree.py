@@ -5,7 +5,7 @@ from typing import Any
 from xml.etree.ElementTree import Element, TreeBuilder
 from xml.parsers import expat
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost.readers.files import damaged, opened
 
 _LONGEST_ENTITY = 256

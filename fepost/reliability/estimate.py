@@ -7,8 +7,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import Field
 
-from fepost._arrays import Floats
-from fepost._typed.settings import ANY_CASE, Count, Number, Settings
+from fepost._core.arrays import Floats
+from fepost._input.settings import ANY_CASE, Count, Number, Settings
 
 MethodName = Literal["monte_carlo", "latin_hypercube", "importance", "uniform_importance", "form", "subset"]
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from fepost._arrays import Floats
+from fepost._core.arrays import Floats
 from fepost.reliability.estimate import Estimate
 from fepost.reliability.problem import Problem
 

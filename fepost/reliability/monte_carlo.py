@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 from scipy import special
 
-from fepost._arrays import Floats
-from fepost._progress import report_progress
+from fepost._core.arrays import Floats
+from fepost._core.progress import report_progress
 from fepost.reliability.estimate import Estimate, Sampling, interval_of, lower_tail, none_seen, upper_bound
 from fepost.reliability.problem import Problem
 

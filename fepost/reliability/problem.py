@@ -6,10 +6,10 @@ from itertools import combinations
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._errors import InputError, suggest
-from fepost._typed.distribution import Correlation
-from fepost._typed.settings import as_word
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError, suggest
+from fepost._input.distribution import Correlation
+from fepost._input.settings import as_word
 from fepost.reliability.variable import Variable
 
 

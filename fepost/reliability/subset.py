@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._progress import report_progress
+from fepost._core.arrays import Floats, Integers
+from fepost._core.progress import report_progress
 from fepost.reliability.estimate import (
     Estimate,
     Sampling,

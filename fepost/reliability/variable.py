@@ -9,10 +9,10 @@ import numpy as np
 from numpy.typing import ArrayLike
 from scipy import special
 
-from fepost._arrays import Floats
-from fepost._errors import InputError
-from fepost._typed.distribution import Distribution
-from fepost._typed.table import read_table
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
+from fepost._input.distribution import Distribution
+from fepost._input.table import read_table
 
 # Beyond this many standard deviations a probability is under 1e-299.
 _FARTHEST = 37.0

@@ -5,7 +5,7 @@ import math
 import numpy as np
 from scipy import special
 
-from fepost._arrays import Floats
+from fepost._core.arrays import Floats
 from fepost.reliability.importance import Bell
 
 # An aimed bell is long, and so covers sites whose failure lies anywhere from 0 to 7 deviations away.

@@ -4,23 +4,25 @@ import math
 
 import numpy as np
 
-from fepost._arrays import Floats
+from fepost._core.arrays import Floats
 from fepost.reliability.estimate import Estimate
-from fepost.scatter.zones import Probabilities, Zones
+from fepost.scatter.sites import Probabilities, SampledSites
 
 _FARTHEST_FACTOR = 1e12
 
 
-def closed_form(zones: Zones, target: float) -> Probabilities:
+def closed_form(sites: SampledSites, target: float) -> Probabilities:
     """The exact probabilities. A load factor below 0 is the load reversed."""
-    variables = zones.variables
+    variables = sites.variables
     values = variables.joint.from_normal(np.zeros((1, variables.joint.dimension)))
     by_zone = []
-    for zone, rows in enumerate(zones.tables(zones.places, values)):
+    for zone, rows in enumerate(sites.tables(sites.places, values)):
         _, alpha, beta = variables.draws(values, zone)
-        room = beta - alpha * rows[:, -1]
+        allowable_stress = beta - alpha * rows[:, -1]
         with np.errstate(divide="ignore", invalid="ignore"):
-            by_zone.append(np.where(room > 0, room / np.abs(np.maximum(rows[:, [0, -3]].T, 0)), 0))
+            by_zone.append(
+                np.where(allowable_stress > 0, allowable_stress / np.abs(np.maximum(rows[:, [0, -3]].T, 0)), 0)
+            )
     reached = np.hstack(by_zone)  # the load factors at which each site fails: as given, and reversed
 
     def probability(factors: Floats) -> Floats:

@@ -8,9 +8,9 @@ import math
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers, Mask
-from fepost._kernel import formula, kernel, routine
-from fepost._threads import map_slices
+from fepost._core.arrays import Floats, Integers, Mask
+from fepost._core.kernel import formula, kernel, routine
+from fepost._core.threads import map_slices
 from fepost.scatter.demand import ALPHA, BETA, COLUMN, FIRST, SECOND, WEIGHT
 
 _SITES_A_TURN = 1 << 18
@@ -179,7 +179,10 @@ def lowest_factors(rows: Floats, samples: Floats) -> tuple[Floats, Integers]:
 def _lowest(rows: Floats, samples: Floats, factors: Floats, sites: Integers) -> None:
     for site in range(len(rows)):
         for i in range(len(samples)):
-            room, demand = samples[i, BETA] - samples[i, ALPHA] * rows[site, -1], _demand(rows, site, samples, i)
-            factor = 0.0 if room <= 0.0 else room / demand if demand > 0.0 else math.inf
+            allowable_stress = samples[i, BETA] - samples[i, ALPHA] * rows[site, -1]
+            demand = _demand(rows, site, samples, i)
+            factor = allowable_stress / demand if demand > 0.0 else math.inf
+            if allowable_stress <= 0.0:
+                factor = 0.0
             if factor < factors[i]:
                 factors[i], sites[i] = factor, site

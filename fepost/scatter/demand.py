@@ -8,42 +8,36 @@ whose worst instant moves with α; there the demand is convex, so the slight err
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._threads import map_slices
-from fepost.criteria.measures import P_CONSTANT, P_MAX, P_MID, ROW_COUNT, STRESS_CRITERIA, measure
-from fepost.criteria.series import lay_out, tile_size
+from fepost._core.arrays import Floats
+from fepost._core.threads import map_slices
+from fepost.criteria.criterion import Calibrated, Tile
+from fepost.criteria.limit_line import LimitLine
+from fepost.criteria.line_measure import line_measure
+from fepost.criteria.series import tile_size
 from fepost.loading.block import Block
-from fepost.materials.lines import Line
 from fepost.scatter.variables import Draws
 
 # Columns of a sample. Its demand is FIRST·row[COLUMN] + SECOND·row[COLUMN + 1].
 COLUMN, FIRST, SECOND, ALPHA, BETA, WEIGHT = range(6)
-_DANG_VAN_SLOPES = 25
+_SLOPES_ON_A_CURVE = 25
 
 
-def choose_slopes(criterion: str, alpha: Floats) -> Floats:
+def choose_slopes(criterion: Calibrated[LimitLine], alpha: Floats) -> Floats:
     """Slopes that span these values of α, and lie closest where those do."""
-    slopes = np.quantile(alpha, np.linspace(0.001, 0.999, _DANG_VAN_SLOPES if criterion == "dang_van" else 2))
-    if criterion == "dang_van" and slopes[0] < 0 < slopes[-1]:
+    is_curved = line_measure(criterion).is_curved
+    slopes = np.quantile(alpha, np.linspace(0.001, 0.999, _SLOPES_ON_A_CURVE if is_curved else 2))
+    if is_curved and slopes[0] < 0 < slopes[-1]:
         slopes = np.append(slopes, 0.0)  # a reversed cycle has a corner there
     return np.unique(slopes) if np.ptp(slopes) > 1e-9 else slopes[0] + np.arange(2)
 
 
-def demand_rows(block: Block, criterion: str, slopes: Floats) -> Floats:
+def demand_rows(block: Block, criterion: Calibrated[LimitLine], slopes: Floats) -> Floats:
     """The rows (sites, slopes + 3) of a block."""
-    signed = np.append(slopes, -slopes[[0, -1]])
-    rows = np.empty((block.cases.shape[1], len(signed) + 1))
+    rows = np.empty((block.cases.shape[1], len(slopes) + 3))
 
     def fill(points: slice) -> None:
-        found = measure(lay_out(block, points), {criterion: Line(0, 1)}, signed if criterion == "dang_van" else ())
-        rows[points, -1] = found[P_CONSTANT]
-        if criterion == "dang_van":
-            rows[points, :-1] = found[ROW_COUNT:].T
-            return
-        tau, p = STRESS_CRITERIA[criterion]
-        reversed_p = 2 * found[P_MID] - found[P_MAX] if p == P_MAX else found[p]
-        rows[points, :-3] = found[tau, :, None] + np.outer(found[p], slopes)
-        rows[points, -3:-1] = found[tau, :, None] + np.outer(reversed_p, signed[-2:])
+        envelope = line_measure(criterion).envelope(Tile(block, points), criterion, slopes)
+        rows[points, :-3], rows[points, -3:-1], rows[points, -1] = envelope
 
     map_slices(fill, len(rows), tile_size(block))
     return rows

@@ -9,14 +9,14 @@ from dataclasses import replace
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._progress import report_progress
-from fepost._threads import map_slices
+from fepost._core.arrays import Floats
+from fepost._core.progress import report_progress
+from fepost._core.threads import map_slices
 from fepost.reliability.estimate import Sampling, interval_of, upper_bound
 from fepost.reliability.importance import draw_from
 from fepost.scatter.aim import SMALLEST_PROBABILITY, bells_for, distinct_directions
+from fepost.scatter.sites import Judged, Probabilities, SampledSites
 from fepost.scatter.tally import Tally
-from fepost.scatter.zones import Judged, Probabilities, Zones
 
 # The field must reach its c.o.v. wherever it is above this.
 _FIELD_FLOOR = 1e-7
@@ -30,17 +30,17 @@ _COV_ELSEWHERE = 0.2
 class FieldSampler:
     """The tally's events are the places, and last the part."""
 
-    def __init__(self, zones: Zones, sampling: Sampling) -> None:
-        self._zones, self._sampling, self._joint = zones, sampling, zones.variables.joint
+    def __init__(self, sites: SampledSites, sampling: Sampling) -> None:
+        self._sites, self._sampling, self._joint = sites, sampling, sites.variables.joint
         self._rng = np.random.default_rng(sampling.seed)
-        self._path_variables = zones.variables.random_shapes
+        self._path_variables = sites.variables.random_shapes
         self._per_draw = _SAMPLES_A_PATH if 0 < self._path_variables < self._joint.dimension else 1
-        at_origin = distinct_directions(zones.gradients(np.zeros(self._joint.dimension)))
-        self._directions = at_origin and distinct_directions(zones.gradients(2 * at_origin[0]))
+        at_origin = distinct_directions(sites.gradients(np.zeros(self._joint.dimension)))
+        self._directions = at_origin and distinct_directions(sites.gradients(2 * at_origin[0]))
         centre = self._joint.from_normal(np.zeros((1, self._joint.dimension)))
-        self._tables = [] if self._path_variables else zones.tables(zones.places, centre)
-        self._active, self._is_critical = zones.places, np.zeros(len(zones.places), dtype=bool)
-        self._tally = Tally(len(zones.places) + 1)
+        self._tables = [] if self._path_variables else sites.tables(sites.places, centre)
+        self._active, self._is_critical = sites.places, np.zeros(len(sites.places), dtype=bool)
+        self._tally = Tally(len(sites.places) + 1)
         self._first_failures: list[Floats] = []  # each sample's load factor at failure, and its weight
         self._towards_failure = np.zeros(self._joint.dimension)
         self._samples = 0
@@ -80,7 +80,7 @@ class FieldSampler:
                 report_progress("Scatter: stress paths", min(start + size, len(values)), len(values))
             judged = Judged(*map(np.concatenate, zip(*turns, strict=True)))
         else:
-            judged = self._zones.judge(self._tables, values, weights)
+            judged = self._sites.judge(self._tables, values, weights)
             self._tally.add(slice(-1), weights, judged.sums[:, 0], judged.sums[:, 1], judged.sums[:, 1])
         lost = weights * judged.failed
         self._tally.add_draws(slice(-1, None), weights.reshape(draws, -1).sum(1), lost.reshape(draws, 1, -1).sum(2))
@@ -91,7 +91,7 @@ class FieldSampler:
 
     def _add_paths(self, values: Floats, weights: Floats) -> list[Judged]:
         def judge(path: slice) -> Judged:
-            return self._zones.judge(self._zones.tables(self._active, values[path]), values[path], weights[path])
+            return self._sites.judge(self._sites.tables(self._active, values[path]), values[path], weights[path])
 
         paths = map_slices(judge, len(values), self._per_draw)
         lost = np.array([each.sums[:, 0] for each in paths])

@@ -1,12 +1,11 @@
 """The [scatter] table of a job."""
 
-from typing import Annotated, Self
+from typing import Self
 
 from pydantic import model_validator
 
-from fepost._typed.distribution import Correlation, Uncertain
-from fepost._typed.settings import ANY_CASE, Count, InputPath, Many, Number, Settings
-from fepost.materials.material import StressCriterion
+from fepost._input.distribution import Correlation, Uncertain
+from fepost._input.settings import Count, InputPath, Many, Number, Settings
 from fepost.reliability.estimate import Sampling
 
 LIMIT_KEYS = ("rotating_bending", "tension", "torsion", "repeated_tension", "ultimate_strength")
@@ -41,7 +40,7 @@ class Dimension(Settings):
 class Scatter(Sampling):
     """What scatters. A spread without a mean lies round the material's value, 1 for a load, or a nominal dimension."""
 
-    criterion: Annotated[StressCriterion, ANY_CASE] | None = None
+    criterion: str | None = None
     load: Uncertain | None = None
     channel: Many[Channel] = ()
     dimension: Many[Dimension] = ()

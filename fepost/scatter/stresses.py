@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.loading.block import Block
 from fepost.loading.cycle import Cycle
 from fepost.loading.history import History
@@ -19,7 +19,6 @@ class Stresses:
     """
 
     cycle: Cycle
-    load_factor: float
     steps: History
     channels: Sequence[int]
     derivatives: Sequence[History]
@@ -33,9 +32,9 @@ class Stresses:
             self.derivatives, self.nominals, shapes[len(self.channels) :], strict=True
         ):
             cases = cases + (value - nominal) * derivative.block(sites).cases
-        factors = np.array([self.load_factor] * count + list(cycle.constant.values()))
+        factors = np.array([cycle.load_factor] * count + list(cycle.constant.values()))
         for step, factor in zip(self.channels, shapes, strict=False):
             factors[np.equal([*cycle.steps, *cycle.constant], step)] *= factor
         cases = cases * factors[:, None, None]
         constant = cases[count:].sum(axis=0) if cycle.constant else None
-        return Block(cases[:count], cycle.weights, constant, corners=cycle.corners).at_corners()
+        return Block(cases[:count], cycle.weights, constant, corners=cycle.corners)

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.scatter.aim import unseen_bound
 
 

@@ -1,17 +1,18 @@
 """The random variables of a [scatter] table, and what a sample of them means for each material."""
 
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._errors import InputError
-from fepost._typed.distribution import Correlation, Distribution
-from fepost._typed.settings import as_word
-from fepost.materials import Material
-from fepost.materials.lines import limit_line, limits_behind, line_through
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
+from fepost._input.distribution import Correlation, Distribution
+from fepost._input.settings import as_word
+from fepost.criteria.criterion import Calibrated
+from fepost.criteria.limit_line import LimitLine
+from fepost.criteria.line_measure import calibration_of, line_measure
 from fepost.reliability.problem import Joint
 from fepost.reliability.variable import Variable, make_variable
 from fepost.scatter.settings import LIMIT_KEYS, Scatter
@@ -31,8 +32,9 @@ class Variables:
     Then each material has its own strengths, independent of the other materials'.
     """
 
-    def __init__(self, scatter: Scatter, criterion: str, materials: Sequence[Material]) -> None:
-        self.criterion, self._materials = criterion, materials
+    def __init__(self, scatter: Scatter, criteria: Sequence[Calibrated[LimitLine]]) -> None:
+        """`criteria` holds the one criterion, as it is calibrated for each material."""
+        self.criteria = criteria
         shapes = [make_variable(f"step_{each.step}", each.factor, 1.0) for each in scatter.channel]
         shapes += [make_variable(each.name, each.value, each.nominal) for each in scatter.dimension]
         self.shapes, self.random_shapes = len(shapes), sum(not each.is_fixed for each in shapes)
@@ -40,9 +42,9 @@ class Variables:
         variables = [*shapes, self.load]
         self._columns: list[dict[str, int]] = []
         correlations: list[Correlation] = []
-        for number, material in enumerate(materials, 1):
-            suffix = f"_of_material_{number}" if len(materials) > 1 else ""
-            strengths = _strengths(scatter, criterion, material, suffix)
+        for number, criterion in enumerate(criteria, 1):
+            suffix = f"_of_material_{number}" if len(criteria) > 1 else ""
+            strengths = _strengths(scatter, criterion, suffix)
             self._columns.append({name: column for column, name in enumerate(strengths, len(variables))})
             variables += strengths.values()
             for each in scatter.correlation:
@@ -55,30 +57,26 @@ class Variables:
 
     def draws(self, values: Floats, index: int) -> Draws:
         """What the rows of `values` mean for the material with this index."""
-        material = self._materials[index]
+        criterion = self.criteria[index]
+        material, calibration = criterion.material, calibration_of(criterion)
         strengths = {name: values[:, column] for name, column in self._columns[index].items()}
         if "alpha" in strengths:
             return Draws(values[:, self.shapes], strengths["alpha"], strengths["beta"])
         has_strength = np.min(list(strengths.values()), axis=0) > 0
+        nominal = calibration.limits_behind(material)
+        possible = {name: np.where(has_strength, samples, nominal[name]) for name, samples in strengths.items()}
         with np.errstate(all="ignore"):
-            alpha, beta = line_through(material, self.criterion, strengths)
+            alpha, beta = calibration.line_through(material, possible)
         # The material's own α is lifted to 0 where rounded limits put it just below.
-        lift = max(-line_through(material, self.criterion, limits_behind(material, self.criterion))[0], 0.0)
+        lift = criterion.constants.alpha - calibration.line_through(material, nominal)[0]
         return Draws(values[:, self.shapes], np.where(has_strength, alpha + lift, 0), np.where(has_strength, beta, 0))
 
 
-def _strengths(scatter: Scatter, criterion: str, material: Material, suffix: str) -> dict[str, Variable]:
-    nominal = limits_behind(material, criterion)
-    for key in ("fatigue_limits", *LIMIT_KEYS):
-        if getattr(scatter, key) and (key not in nominal if key in LIMIT_KEYS else not nominal):
-            rests_on = f"rests on {', '.join(nominal)}" if nominal else "is given outright"
-            remedy = "one of those, or fatigue_limits for them all" if nominal else "alpha and beta"
-            raise InputError(
-                f"[scatter] gives {key}, which has no effect: the {criterion} line of {material.name} {rests_on}. "
-                f"Give {remedy}."
-            )
+def _strengths(scatter: Scatter, criterion: Calibrated[LimitLine], suffix: str) -> dict[str, Variable]:
+    nominal = calibration_of(criterion).limits_behind(criterion.material)
+    _refuse_unusable_limits(scatter, criterion, nominal)
     if scatter.alpha or scatter.beta or not nominal:
-        nominal = limit_line(material, criterion)._asdict()
+        nominal = criterion.constants._asdict()
     strengths = {}
     for name, value in nominal.items():
         given: Distribution | None = getattr(scatter, name, None)
@@ -91,6 +89,25 @@ def _strengths(scatter: Scatter, criterion: str, material: Material, suffix: str
             )
         strengths[name] = make_variable(name + suffix, given, value) if given else Variable(name + suffix, value=value)
     return strengths
+
+
+def _refuse_unusable_limits(scatter: Scatter, criterion: Calibrated[LimitLine], behind: Collection[str]) -> None:
+    name, material = criterion.name, criterion.material
+    in_measure = line_measure(criterion).limits_used(material)
+    for key in (key for key in ("fatigue_limits", *LIMIT_KEYS) if getattr(scatter, key)):
+        scattered = {key} if key in LIMIT_KEYS else {*behind, *in_measure} - {"ultimate_strength"}
+        if scattered.intersection(in_measure):
+            raise InputError(
+                f"[scatter] gives {key}, which τ or p of {name} depends on, and only its line can follow a limit. "
+                "Let alpha and beta scatter instead."
+            )
+        if not scattered.intersection(behind):
+            rests_on = f"rests on {', '.join(behind)}" if behind else "is given outright"
+            remedy = "one of those, or fatigue_limits for them all" if behind else "alpha and beta"
+            raise InputError(
+                f"[scatter] gives {key}, which has no effect: the {name} line of {material.name} {rests_on}. "
+                f"Give {remedy}."
+            )
 
 
 def _is_only_a_spread(given: Distribution) -> bool:

@@ -8,9 +8,9 @@ from itertools import product
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._kernel import formula, kernel
-from fepost._power import power
+from fepost._core.arrays import Floats, Integers
+from fepost._core.kernel import formula, kernel
+from fepost._core.power import power
 from fepost.mesh.cube import GRID_LINES, gauss_cube, gauss_line, grid_values, parabola
 
 # Nine Gauss lines give the value. Nine of Simpson's lie on the faces too, so their difference shows a missed corner.
@@ -25,7 +25,7 @@ _SIMPSON_WEIGHTS = np.pad(np.outer([1, 4, 1], [1, 4, 1]).ravel() / 36, (9, 2))
 # A stretch has its amplitude above the level at three points, its density at the same three, and these.
 _LINE, _TOTAL, _SLOPE, _STRETCH_ROWS = range(6, 10)
 
-# Columns of a box's row of doubts: the highest and lowest amplitude that it may hold, the misfit of the interpolated
+# Columns of a box's row of error bounds: the highest and lowest amplitude that it may hold, the misfit of the interpolated
 # amplitude, the relative misfit of its volume, and the axis along which halving the box mends the misfit.
 BOUND, FLOOR, MISFIT, VOLUME_MISFIT, MISFIT_AXIS = range(5)
 
@@ -45,7 +45,7 @@ def box_integrals(
     boxes: Integers,
     amplitudes: Floats,
     densities: Floats,
-    doubts: Floats,
+    error_bounds: Floats,
     level: float,
     scale: float,
     exponent: float,
@@ -67,17 +67,21 @@ def box_integrals(
             most = 0.0
             for point in range(27):
                 most += _GRID_RULE[point] * densities[box, point]
-            most *= power(max(scale * (doubts[box, BOUND] ** 2 - level**2), 1e-290), exponent)
+            most *= power(max(scale * (error_bounds[box, BOUND] ** 2 - level**2), 1e-290), exponent)
             if most < negligible:
-                result[0, index], result[1, index], result[2, index] = 0.0, most, doubts[box, MISFIT_AXIS]
+                result[0, index], result[1, index], result[2, index] = 0.0, most, error_bounds[box, MISFIT_AXIS]
                 continue
-        if 2 * (doubts[box, FLOOR] - level) > (doubts[box, BOUND] - level if exponent > 1 else 0.0):
+        if 2 * (error_bounds[box, FLOOR] - level) > (error_bounds[box, BOUND] - level if exponent > 1 else 0.0):
             value, error = _smooth_integral(amplitudes[box], densities[box], level, scale, exponent, inside)
-            middle = 0.5 * (doubts[box, FLOOR] + doubts[box, BOUND])
+            middle = 0.5 * (error_bounds[box, FLOOR] + error_bounds[box, BOUND])
             sensitivity = 2 * exponent * middle / (middle**2 - level**2)
-            misfit = value * (min(sensitivity * doubts[box, MISFIT], 1.0) + doubts[box, VOLUME_MISFIT])
+            misfit = value * (min(sensitivity * error_bounds[box, MISFIT], 1.0) + error_bounds[box, VOLUME_MISFIT])
             if error <= max(_SMOOTH_ENOUGH * value, misfit):
-                result[0, index], result[1, index], result[2, index] = value, error + misfit, doubts[box, MISFIT_AXIS]
+                result[0, index], result[1, index], result[2, index] = (
+                    value,
+                    error + misfit,
+                    error_bounds[box, MISFIT_AXIS],
+                )
                 continue
         steepest = _steepest_axis(amplitudes[box])
         first, second = (steepest + 1) % 3, (steepest + 2) % 3
@@ -100,20 +104,20 @@ def box_integrals(
             volume += _GAUSS_WEIGHTS[line] * (lines[3, line] + 4 * lines[4, line] + lines[5, line]) / 6
             highest = max(highest, lines[0, line], lines[1, line], lines[2, line])
 
-        bound = doubts[box, BOUND]
+        bound = error_bounds[box, BOUND]
         across = abs(value - simpson)
         if exponent == 0:  # the edge of a volume strays to both sides, and no side weighs more
             sensitivity *= 0.15
-        misfit = min(sensitivity * doubts[box, MISFIT], value) + value * doubts[box, VOLUME_MISFIT]
+        misfit = min(sensitivity * error_bounds[box, MISFIT], value) + value * error_bounds[box, VOLUME_MISFIT]
         hidden = 0.0
         if bound - level > 2 * max(highest - level, 0.0):
             hidden = _HIDDEN_SHARE * abs(volume) * (scale * (bound - level) * (bound + level)) ** exponent
         if across > misfit + hidden:
             axis = first if _bend(along, 3) >= _bend(along, 1) * (1 - 1e-6) else second
-        elif hidden > misfit and bound - highest > 30 * doubts[box, MISFIT]:
+        elif hidden > misfit and bound - highest > 30 * error_bounds[box, MISFIT]:
             axis = _most_curved_axis(amplitudes[box])
         else:
-            axis = int(doubts[box, MISFIT_AXIS])
+            axis = int(error_bounds[box, MISFIT_AXIS])
         result[0, index], result[1, index], result[2, index] = max(value, 0.0), across + abs(misfit) + hidden, axis
     return result
 

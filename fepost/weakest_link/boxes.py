@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._threads import map_slices
+from fepost._core.arrays import Floats, Integers
+from fepost._core.threads import map_slices
 from fepost.mesh.cube import gauss_line, grid_points_of_nodes, grid_values
 from fepost.weakest_link.box_integral import BOUND, box_integrals
 from fepost.weakest_link.sampling import Piece, Sampler
@@ -64,7 +64,7 @@ class Boxes:
             "size": np.empty((0, 3)),
             "amplitudes": np.empty((0, 27)),
             "densities": np.empty((0, 27), np.float32),
-            "doubts": np.empty((0, 5)),
+            "error_bounds": np.empty((0, 5)),
             "peak": np.empty(0),
         }
 
@@ -81,17 +81,19 @@ class Boxes:
         rule = np.array(gauss_line(2 if exponent == 0 else max(4, math.ceil(exponent) + 2)))
 
         def evaluate(boxes: Integers) -> Floats:
-            amplitudes, densities, doubts = (self._columns[name] for name in ("amplitudes", "densities", "doubts"))
+            amplitudes, densities, error_bounds = (
+                self._columns[name] for name in ("amplitudes", "densities", "error_bounds")
+            )
             parts = map_slices(
                 lambda part: box_integrals(
-                    boxes[part], amplitudes, densities, doubts, level, scale, float(exponent), rule, negligible
+                    boxes[part], amplitudes, densities, error_bounds, level, scale, float(exponent), rule, negligible
                 ),
                 len(boxes),
                 max(min(len(boxes) // 4, 4096), 512),
             )
             return np.concatenate([np.empty((3, 0)), *parts], axis=1)
 
-        boxes = np.flatnonzero(self._columns["doubts"][: self._count, BOUND] >= level)
+        boxes = np.flatnonzero(self._columns["error_bounds"][: self._count, BOUND] >= level)
         negligible /= len(boxes) + 1
         found = evaluate(boxes)
         cells = sum(len(each.cells) for each in self.whole_cells)

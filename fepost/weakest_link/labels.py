@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._kernel import kernel
+from fepost._core.arrays import Floats, Integers
+from fepost._core.kernel import kernel
 from fepost.mesh.islands import root_of
 from fepost.mesh.mesh import Mesh
 from fepost.weakest_link.boxes import Boxes, Integral

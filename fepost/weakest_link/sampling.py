@@ -6,11 +6,10 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._kernel import kernel
-from fepost._threads import map_slices
-from fepost.criteria import strain_work
-from fepost.criteria.tensors import ZERO, added, put_tensor, tensor_at
+from fepost._core.arrays import Floats, Integers
+from fepost._core.kernel import kernel
+from fepost._core.threads import map_slices
+from fepost.criteria.banvillet import strain_work_of
 from fepost.loading.block import Block
 from fepost.loading.history import History
 from fepost.materials.work import WorkConstants
@@ -25,7 +24,8 @@ from fepost.mesh.cube import (
     sites_to_grid,
 )
 from fepost.mesh.geometry import Geometry, jacobians
-from fepost.mesh.sites import Patch
+from fepost.mesh.sites import ElementBlock
+from fepost.tensors.algebra import ZERO, added, put_tensor, tensor_at
 from fepost.weakest_link.box_integral import BOUND, FLOOR, MISFIT, MISFIT_AXIS, VOLUME_MISFIT, rise_along
 
 # A box is sampled on its grid, and at eight points between, which show how well the grid describes it.
@@ -64,20 +64,30 @@ class Piece:
         return 1.0 if self.sites.shape[1] == 1 else 1.8 * np.abs(self.to_bernstein).sum(axis=1).max()
 
 
-def pieces_of(patch: Patch) -> list[Piece]:
+def pieces_of(element_block: ElementBlock) -> list[Piece]:
     """One piece, or, where the sites' places are unknown, one a site, each with an equal share of the cell."""
-    if patch.natural is not None:
-        return [Piece(patch.cell_type, patch.cells, patch.sites, sites_to_grid(patch.cell_type, patch.natural))]
-    count = patch.sites.shape[1]
-    return [Piece(patch.cell_type, patch.cells, patch.sites[:, [i]], np.ones((27, 1)), 1 / count) for i in range(count)]
+    if element_block.natural is not None:
+        return [
+            Piece(
+                element_block.cell_type,
+                element_block.cells,
+                element_block.sites,
+                sites_to_grid(element_block.cell_type, element_block.natural),
+            )
+        ]
+    count = element_block.sites.shape[1]
+    return [
+        Piece(element_block.cell_type, element_block.cells, element_block.sites[:, [i]], np.ones((27, 1)), 1 / count)
+        for i in range(count)
+    ]
 
 
 class Samples(NamedTuple):
-    """For each box: the amplitude and the volume per unit cube on its grid, and the doubts about them."""
+    """For each box: the amplitude and the volume per unit cube on its grid, and the bounds on their errors."""
 
     amplitudes: Floats
     densities: Floats
-    doubts: Floats
+    error_bounds: Floats
 
 
 @dataclass(frozen=True, eq=False)
@@ -91,7 +101,7 @@ class Sampler:
     factor: float = 1.0
 
     def amplitude(self, block: Block) -> Floats:
-        return np.sqrt(np.maximum(strain_work(block, self.constants, self.work_frame)[2], 0))
+        return np.sqrt(np.maximum(strain_work_of(block, self.constants, self.work_frame)[2], 0))
 
     def at_sites(self, sites: Integers) -> Floats:
         """The amplitude where the solver gave stress."""
@@ -138,7 +148,7 @@ class Sampler:
         depth = self.geometry.depth[cells]
         densities = np.abs(jacobians(corners, _SAMPLE_SLOPES, depth)) * (piece.share * self.geometry.millimetres**3)
         densities[depth != 0] *= size[depth != 0, 2:]  # a flat cell's coordinates do not change through its depth
-        return Samples(amplitudes[:, :27], densities[:, :27], _doubts(amplitudes, densities, size))
+        return Samples(amplitudes[:, :27], densities[:, :27], _error_bounds(amplitudes, densities, size))
 
 
 @kernel
@@ -191,8 +201,8 @@ def _box_grids(nodes: Floats, to_grid: Floats, low: Floats, size: Floats) -> Flo
 
 
 @kernel
-def _doubts(amplitudes: Floats, densities: Floats, size: Floats) -> Floats:
-    doubts = np.empty((len(amplitudes), 5))
+def _error_bounds(amplitudes: Floats, densities: Floats, size: Floats) -> Floats:
+    error_bounds = np.empty((len(amplitudes), 5))
     odd = np.empty(3)
     for box in range(len(amplitudes)):
         squares = largest = mean = volume = volume_misfit = 0.0
@@ -224,12 +234,12 @@ def _doubts(amplitudes: Floats, densities: Floats, size: Floats) -> Floats:
             blame += 8 * np.sqrt(squares) * size[box, axis] / longest * (1 if rise > 1e-9 * bound else 0.1)
             if blame > best_blame * (1 + 1e-6):
                 best, best_blame = axis, blame
-        doubts[box, BOUND], doubts[box, FLOOR] = bound + 2 * largest, floor - 2 * largest
+        error_bounds[box, BOUND], error_bounds[box, FLOOR] = bound + 2 * largest, floor - 2 * largest
         # The checks sit where the misfit peaks, and the part of it that changes sign in the box mostly cancels.
-        doubts[box, MISFIT] = 0.4 * abs(mean) + 0.1 * np.sqrt(squares)
-        doubts[box, VOLUME_MISFIT] = abs(volume_misfit) / volume if volume > 0 else 0.0
-        doubts[box, MISFIT_AXIS] = best
-    return doubts
+        error_bounds[box, MISFIT] = 0.4 * abs(mean) + 0.1 * np.sqrt(squares)
+        error_bounds[box, VOLUME_MISFIT] = abs(volume_misfit) / volume if volume > 0 else 0.0
+        error_bounds[box, MISFIT_AXIS] = best
+    return error_bounds
 
 
 @kernel

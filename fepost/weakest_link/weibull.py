@@ -6,11 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._progress import report_progress
+from fepost._core.arrays import Floats
+from fepost._core.progress import report_progress
 from fepost.materials.work import WeibullConstants
-from fepost.weakest_link.body import Body
 from fepost.weakest_link.search import factor_for
+from fepost.weakest_link.zone_integral import ZoneIntegral
 
 # These bound the error estimate, a sum of absolute values. The true error is about ten times smaller.
 _TOLERANCE = 4e-3
@@ -36,33 +36,33 @@ def probability_of(risk: float) -> float:
 
 
 class WeakestLink:
-    """The risk of one or more bodies, each with its own constants. The part is `symmetry` copies of them."""
+    """The risk of one or more zones, each with its own constants. The part is so many `copies` of them."""
 
-    def __init__(self, bodies: Sequence[tuple[Body, WeibullConstants]], symmetry: int) -> None:
-        self._bodies = bodies
-        self._symmetry = symmetry
-        self._start = min(body.factor_at_limit() for body, _ in bodies)
+    def __init__(self, zones: Sequence[tuple[ZoneIntegral, WeibullConstants]], copies: int) -> None:
+        self._zones = zones
+        self._copies = copies
+        self._start = min(zone.factor_at_limit() for zone, _ in zones)
         # Near its onset the risk grows as this power of the load, so its root is roughly straight.
-        self._power = max(constants.m for _, constants in bodies) + 2
+        self._power = max(constants.m for _, constants in zones) + 2
         self._roots: dict[float, float] = {}
         self.converged = True
 
     def risk(self, factor: float = 1.0, tolerance: float = _TOLERANCE) -> Risk:
         """The risk under a load factor."""
-        by_cell, error, converged = np.zeros(len(self._bodies[0][0].cell_volumes)), 0.0, True
-        # With several bodies, or a constant load, a lower factor's risk bounds nothing.
-        is_simple = len(self._bodies) == 1 and not self._bodies[0][0].has_constant
+        by_cell, error, converged = np.zeros(len(self._zones[0][0].cell_volumes)), 0.0, True
+        # With several zones, or a constant load, a lower factor's risk bounds nothing.
+        is_simple = len(self._zones) == 1 and not self._zones[0][0].has_constant
         at_least = (
             max((root for at, root in self._roots.items() if at < factor and is_simple), default=0.0) ** self._power
         )
-        for body, constants in self._bodies:
-            per_volume = self._symmetry * math.log(2) / constants.reference_volume
+        for zone, constants in self._zones:
+            per_volume = self._copies * math.log(2) / constants.reference_volume
             floor = _NEGLIGIBLE_RISK / per_volume
 
             def allowance(_: object, values: Floats, floor: float = floor) -> float:
                 return tolerance * values.sum() + floor
 
-            integral = body.integrate(factor, constants.m, allowance, 0.5 * tolerance * at_least / per_volume)
+            integral = zone.integrate(factor, constants.m, allowance, 0.5 * tolerance * at_least / per_volume)
             by_cell += per_volume * np.bincount(integral.cells, integral.values, minlength=len(by_cell))
             error += per_volume * integral.error
             converged &= integral.converged

@@ -9,9 +9,9 @@ import pyvista
 from meshes import SHAFT
 
 import fepost
-from fepost._threads import thread_count
-from fepost.jobs import cluster
-from fepost.jobs.cluster import map_on_cluster
+from fepost._core.threads import thread_count
+from fepost.analyses import cluster
+from fepost.analyses.cluster import map_on_cluster
 
 distributed = pytest.importorskip("distributed", reason="needs the extra `cluster`, which is not installed")
 LOOPBACK = {
@@ -42,7 +42,7 @@ def kill_a_worker(workers, address, tmp_path):
     mark = tmp_path / "killed"
 
     def arm():
-        from fepost.jobs import cluster
+        from fepost.analyses import cluster
 
         real, calls = cluster.work_in_share, []
 

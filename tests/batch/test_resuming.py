@@ -12,7 +12,7 @@ import pyvista
 from meshes import SHAFT, stressed
 
 import fepost
-from fepost.jobs.batch import run as batch_run
+from fepost.analyses.batch import run as batch_run
 
 LIMIT = 658  # MPa: that of 30NiCrMo16 in bending, on which Crossland's line is set
 
@@ -42,7 +42,7 @@ def test_only_what_changed_is_run_again(batch, design, monkeypatch):
         output.write_bytes(output.read_bytes().replace(b"a", b"b"))
         assert statuses(batch(*files)) == {"a": "skipped", "b": "done"}
     assert set(statuses(batch(*files, "--load-factor", 2)).values()) == {"done"}
-    monkeypatch.setattr("fepost.jobs.batch.inputs.__version__", "99")
+    monkeypatch.setattr("fepost.analyses.batch.inputs.__version__", "99")
     assert set(statuses(batch(*files, "--load-factor", 2)).values()) == {"done"}
 
 

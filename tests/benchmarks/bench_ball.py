@@ -8,10 +8,10 @@ import miniball
 import numpy as np
 from timing import best_of
 
-from fepost.criteria.measures import CENTRE, RADIUS, measure
+from fepost.criteria.limit_line import Line
+from fepost.criteria.path import CENTRE, RADIUS, measure
 from fepost.criteria.series import lay_out
 from fepost.loading.block import Block
-from fepost.materials.lines import Line
 
 COUNT = 5000
 

@@ -8,7 +8,7 @@ import pyvista_frd
 from timing import best_of
 
 import fepost
-from fepost._threads import using_threads
+from fepost._core.threads import using_threads
 from fepost.readers.tensors import find_tensor
 
 

@@ -12,7 +12,7 @@ import numpy as np
 from scipy import integrate, optimize, stats
 from scipy.special import ndtr, ndtri
 
-from fepost._typed.distribution import Distribution
+from fepost._input.distribution import Distribution
 from fepost.reliability.estimate import Sampling
 from fepost.reliability.problem import Joint, Problem
 from fepost.reliability.solve import solve

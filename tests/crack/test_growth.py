@@ -9,7 +9,7 @@ from scipy import optimize
 from support import ROOT
 
 import fepost
-from fepost._typed.sweep import with_values
+from fepost._input.sweep import with_values
 from fepost.crack import wall
 
 FILE = ROOT / "tests" / "data" / "tube" / "growth.toml"

@@ -8,12 +8,12 @@ from scipy import integrate, optimize, stats
 from support import ROOT
 
 import fepost
-from fepost._typed.distribution import Distribution
-from fepost._typed.sweep import with_values
+from fepost._input.distribution import Distribution
+from fepost._input.sweep import with_values
+from fepost.analyses.crack.model import build_crack_model
+from fepost.analyses.crack.settings import CrackJob
 from fepost.crack.flaws import after_inspection
 from fepost.crack.growth import grow
-from fepost.jobs.crack.model import build_crack_model
-from fepost.jobs.crack.settings import CrackJob
 from fepost.reliability.variable import make_variable
 
 JOB = tomllib.loads((ROOT / "tests" / "data" / "tube" / "reliability.toml").read_text("utf-8"))

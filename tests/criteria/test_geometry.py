@@ -11,7 +11,7 @@ from scipy.optimize import nnls
 
 from fepost import evaluate
 from fepost.criteria import limit_lines
-from fepost.criteria.ball import BALL_SCRATCH, smallest_ball
+from fepost.criteria.geometry.ball import BALL_SCRATCH, smallest_ball
 
 compiled_ball = numba.njit(lambda *arguments: smallest_ball(*arguments))
 

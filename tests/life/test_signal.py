@@ -8,7 +8,7 @@ from scipy import optimize, stats
 from support import ROOT
 
 import fepost
-from fepost.life.curves import Basquin
+from fepost.materials.curves import Basquin
 
 WELD = ROOT / "tests" / "data" / "weld"
 CURVE = {"fatigue_strength_coefficient": 900, "exponent": -0.1, "log_life_std": 0.2}

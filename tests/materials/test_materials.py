@@ -4,9 +4,9 @@ import pytest
 from meshes import SHAFT
 
 import fepost
-from fepost._errors import MissingDataError
+from fepost._core.errors import MissingDataError
+from fepost.criteria.limit_line import limit_line
 from fepost.materials import library_names
-from fepost.materials.lines import limit_line
 from fepost.materials.work import slope_exponent, torsion_threshold, weibull_constants, work_constants
 
 STEEL = {"youngs_modulus": 200000, "poisson_ratio": 0.29, "ultimate_strength": 1200}

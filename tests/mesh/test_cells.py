@@ -3,7 +3,7 @@ import numpy as np
 import pytest
 from meshes import _cell
 
-from fepost._power import power
+from fepost._core.power import power
 from fepost.mesh.cells import PYRAMID, SHAPES
 from fepost.mesh.cube import grid_values, nodes_to_grid
 

@@ -14,9 +14,9 @@ from meshes import ALL_SOLIDS, FLAT, C, block, stressed
 from support import frd_peer, tool
 
 import fepost
-from fepost._errors import InputError
-from fepost.jobs.fields import Fields
+from fepost._core.errors import InputError
 from fepost.mesh.mesh import Mesh
+from fepost.model.fields import Fields
 from fepost.output.folder import write_folder
 from fepost.output.formats import FORMATS, field_writers
 from fepost.output.formats.digits import scientific, whole

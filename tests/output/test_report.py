@@ -6,8 +6,8 @@ from meshes import ALL_SOLIDS, SHAFT, C, block
 from support import ROOT
 
 import fepost
-from fepost.jobs.fields import Fields
 from fepost.mesh.faces import skin
+from fepost.model.fields import Fields
 from fepost.output.report.view import surfaces
 
 DATA = ROOT / "tests" / "data"

@@ -9,13 +9,13 @@ import typer
 from pydantic import BaseModel
 
 import fepost
-from fepost._typed.distribution import Distribution
+from fepost._input.distribution import Distribution
+from fepost.analyses.crack.settings import CrackJob
+from fepost.analyses.info import describe
+from fepost.analyses.interference.run import InterferenceJob
+from fepost.analyses.life.settings import LifeJob, LifeRequirement
+from fepost.analyses.run.settings import RunJob
 from fepost.cli import app
-from fepost.jobs.crack.settings import CrackJob
-from fepost.jobs.info import describe
-from fepost.jobs.interference import InterferenceJob
-from fepost.jobs.job import RunJob
-from fepost.jobs.life.settings import LifeJob, LifeRequirement
 
 LIST = Path(__file__).with_suffix(".txt")
 DATA = Path(__file__).parent.parent / "data"

@@ -10,10 +10,10 @@ import pytest
 from support import ROOT
 
 import fepost
-from fepost._typed.settings import validate
-from fepost._typed.sweep import split_sweep
-from fepost.jobs.interference import InterferenceJob
-from fepost.jobs.job import RunJob
+from fepost._input.settings import validate
+from fepost._input.sweep import split_sweep
+from fepost.analyses.interference.run import InterferenceJob
+from fepost.analyses.run.settings import RunJob
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 DATA = ROOT / "tests" / "data"

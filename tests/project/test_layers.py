@@ -4,14 +4,16 @@ import pytest
 from support import ROOT
 
 LAYERS = [
+    {"tensors"},
     {"mesh"},
     {"materials"},
     {"reliability"},
     {"readers"},
     {"loading"},
+    {"model"},
     {"criteria"},
     {"weakest_link", "scatter", "interference", "life", "crack"},
-    {"jobs"},
+    {"analyses"},
     {"output"},
     {"_api", "__init__"},
     {"cli", "paraview", "__main__"},

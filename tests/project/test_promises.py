@@ -8,8 +8,8 @@ from project.public_interface import LIST, public_interface
 from support import ROOT, shared
 
 import fepost
+from fepost.analyses.run.settings import RunJob
 from fepost.cli import app
-from fepost.jobs.job import RunJob
 from fepost.output.folder import read_summary
 
 CASES = {

@@ -28,10 +28,12 @@ def library():
 def nodal_average(results, values, sites):
     mesh = results.mesh
     totals, counts = np.zeros((len(mesh.points), 6)), np.zeros((len(mesh.points), 1))
-    for patch in sites.patches:
-        corners = np.linalg.norm(patch.natural[:, None] - SHAPES[patch.cell_type].nodes, axis=2).argmin(axis=1)
-        nodes = mesh.nodes_of(patch.cells)[:, corners]
-        np.add.at(totals, nodes, values[patch.sites])
+    for element_block in sites.element_blocks:
+        corners = np.linalg.norm(element_block.natural[:, None] - SHAPES[element_block.cell_type].nodes, axis=2).argmin(
+            axis=1
+        )
+        nodes = mesh.nodes_of(element_block.cells)[:, corners]
+        np.add.at(totals, nodes, values[element_block.sites])
         np.add.at(counts, nodes, 1)
     return totals / np.where(counts, counts, np.nan)
 
@@ -119,9 +121,9 @@ def test_missing_records_are_not_zeros(library, tmp_path):
     elements[2].stress[1] = None
     elements[3].stress = [None, None]
     stress = find_tensor(fepost.read(write_rst(tmp_path / "a.rst", points, elements)), "stress")
-    (patch,) = stress.sites.patches
-    assert patch.cells.tolist() == [0, 1, 2]
-    assert stress.load(2)[patch.sites[:, 0]] == pytest.approx(np.outer([0, 1, np.nan], KNOWN), nan_ok=True)
+    (element_block,) = stress.sites.element_blocks
+    assert element_block.cells.tolist() == [0, 1, 2]
+    assert stress.load(2)[element_block.sites[:, 0]] == pytest.approx(np.outer([0, 1, np.nan], KNOWN), nan_ok=True)
 
 
 def test_element_axes_are_turned_to_global(library, tmp_path):
@@ -152,7 +154,7 @@ def test_layered_solids_are_set_aside(library, tmp_path):
     elements[0].stress = [np.ones((24, 6))]
     results = fepost.read(write_rst(tmp_path / "a.rst", points, elements))
     assert "1 layered solids of type 185" in results.warnings[0]
-    assert find_tensor(results, "stress").sites.patches[0].cells.tolist() == [1]
+    assert find_tensor(results, "stress").sites.element_blocks[0].cells.tolist() == [1]
 
 
 @pytest.mark.parametrize(("keyopt3", "expected"), [(1, Idealisation.AXISYMMETRIC), (2, Idealisation.PLANE_STRAIN)])
@@ -210,8 +212,8 @@ def test_the_child_is_kept_between_steps_and_never_left_running(library, tmp_pat
 
     reader.ask("model")
     second = reader._process.running
-    with monkeypatch.context() as patch:
-        patch.setattr(child, "_IDLE_SECONDS", 0.01)
+    with monkeypatch.context() as element_block:
+        element_block.setattr(child, "_IDLE_SECONDS", 0.01)
         reader.ask("model")
     while reader._process.running:
         time.sleep(0.01)

@@ -33,10 +33,11 @@ def summary(path):
     return fepost.assess(path, "C20", load_ratio=-1).summary
 
 
-def positions(results, patch):
-    shape = SHAPES[patch.cell_type]
+def positions(results, element_block):
+    shape = SHAPES[element_block.cell_type]
     return (
-        shape.family.interpolation(shape.nodes, patch.natural) @ results.mesh.points[results.mesh.nodes_of(patch.cells)]
+        shape.family.interpolation(shape.nodes, element_block.natural)
+        @ results.mesh.points[results.mesh.nodes_of(element_block.cells)]
     )
 
 
@@ -67,7 +68,7 @@ def test_reference_files(tmp_path, name, row, expected):
     path = shutil.copy(shared(f"solver_files/dat/{name}.dat"), tmp_path)
     results = fepost.read(path)
     stress = find_tensor(results, "stress")
-    (sites,) = (each.sites[0] for each in stress.sites.patches if results.mesh.cell_ids[each.cells[0]] == 11)
+    (sites,) = (each.sites[0] for each in stress.sites.element_blocks if results.mesh.cell_ids[each.cells[0]] == 11)
     np.testing.assert_allclose(stress.load(len(results.steps))[sites[row]], expected, rtol=1e-6)
     assert [step.number for step in results.steps if not step.is_load] == ([2, 3] if "modal" in name else [])
     volume = fepost.assess(ROOT / "tests/data/known_ascii.frd", "C20").summary["volume"]
@@ -104,7 +105,9 @@ def test_gauss_points_lie_where_calculix_prints_them(tmp_path, name, more):
     results = fepost.read(path)
     stress = find_tensor(results, "stress")
     printed = np.loadtxt(path.read_text().partition("global coordinates")[2].splitlines()[1:], ndmin=2)
-    np.testing.assert_allclose(positions(results, *stress.sites.patches).reshape(-1, 3), printed[:, 2:], atol=2e-5)
+    np.testing.assert_allclose(
+        positions(results, *stress.sites.element_blocks).reshape(-1, 3), printed[:, 2:], atol=2e-5
+    )
     np.testing.assert_allclose(stress.load(1) / KNOWN, 1, rtol=1e-5)
     np.testing.assert_allclose(find_tensor(results, "strain").load(1) / STRAIN, 1, rtol=1e-5)
     assert summary(path)["volume"] == pytest.approx(1000)

@@ -67,7 +67,7 @@ def test_a_projection_is_the_default_and_names_its_source():
     assert "Cauchy_Stress@gauss_points" in fepost.read(path).warnings[0]
     stress, values = last_stress(path, "Cauchy_Stress@gauss_points")  # refused, were the matrices misread
     assert values.shape == (6 * 5, 6)
-    assert stress.sites.patches[0].natural is None
+    assert stress.sites.element_blocks[0].natural is None
 
 
 @pytest.mark.parametrize("netcdf4", [False, True])
@@ -122,7 +122,7 @@ def test_spellings(tmp_path, variables, factors):
 def test_blocks_with_one_point_and_with_many_share_a_field(tmp_path):
     by_block = [spelt("stress_{}"), spelt("stress_{}_1", 2) | spelt("stress_{}_2", 3)]
     stress, values = last_stress(write_cells(tmp_path / "a.e", by_block))
-    assert [patch.cells.tolist() for patch in stress.sites.patches] == [[0], [1]]
+    assert [element_block.cells.tolist() for element_block in stress.sites.element_blocks] == [[0], [1]]
     assert values == pytest.approx(np.outer([1, 2, 3], VALUES))
 
 
@@ -132,7 +132,7 @@ def test_blocks_with_one_point_and_with_many_share_a_field(tmp_path):
 )
 def test_a_block_without_the_whole_stress_has_none(tmp_path, second, options):
     stress, _ = last_stress(write_cells(tmp_path / "a.e", [spelt("stress_{}"), second], **options))
-    assert [patch.cells.tolist() for patch in stress.sites.patches] == [[0]]
+    assert [element_block.cells.tolist() for element_block in stress.sites.element_blocks] == [[0]]
 
 
 def test_a_value_that_was_never_written_is_no_number(tmp_path):
@@ -149,7 +149,7 @@ def test_a_shell_needs_both_faces(tmp_path):
     path = write_cells(tmp_path / "a.e", by_block, ["HEX8", "SHELL4", "SHELL4"])
     assert fepost.read(path).warnings == ("Shell blocks without top and bottom stress are set aside: block_20.",)
     stress, values = last_stress(path)
-    solid, shell = stress.sites.patches
+    solid, shell = stress.sites.element_blocks
     assert (solid.cells.tolist(), shell.cells.tolist(), shell.natural[:, 2].tolist()) == ([0], [2], [0, 1])
     assert values[shell.sites[0]].tolist() == [[-100, -200, 0, -40, 0, 0], [100, 200, 0, 40, 0, 0]]
 

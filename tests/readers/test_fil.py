@@ -51,10 +51,10 @@ def test_files_that_abaqus_wrote(name, row, expected, size):
 
 def test_gauss_points_and_strain_of_the_brick_that_abaqus_wrote():
     path = shared("solver_files/fil/hex_C3D8.fil")
-    (patch,) = tensor(path).sites.patches
+    (element_block,) = tensor(path).sites.element_blocks
     # Its COORD records for points 2 and 7.
     printed = [[7.886751346, 4.226497308, 6.339745962], [2.113248654, 15.77350269, 23.66025404]]
-    np.testing.assert_allclose(patch.natural[[1, 6]] * [10, 20, 30], printed)
+    np.testing.assert_allclose(element_block.natural[[1, 6]] * [10, 20, 30], printed)
     stress, strain = tensor(path).load(1), tensor(path, "strain").load(1)
     twice_g = (stress[0, 0] - stress[0, 1]) / (strain[0, 0] - strain[0, 1])
     np.testing.assert_allclose(stress[:, 3:], twice_g * strain[:, 3:], atol=1e-9)
@@ -117,11 +117,11 @@ def test_shell_faces_beside_a_beam(saved, layers):
     rows += [point(10, 1, [0.5], make_up=(2, 1), key=27), point(20, 1, [9], layer=1, make_up=(1, 0))]
     path = saved(head(SQUARE, [("S4R", range(4)), ("B31", range(2))]) + increment(rows))
     stress = tensor(path)
-    (patch,) = stress.sites.patches
-    assert stress.load(1)[patch.sites[0]].tolist() == [[100 * layer - 300, 0, 0, 7, 0, 0] for layer in layers]
+    (element_block,) = stress.sites.element_blocks
+    assert stress.load(1)[element_block.sites[0]].tolist() == [[100 * layer - 300, 0, 0, 7, 0, 0] for layer in layers]
     assert volume(path) == pytest.approx(1)
     if len(layers) > 1:
-        assert patch.natural[:, 2].tolist() == [(layer - 1) / 4 for layer in layers]
+        assert element_block.natural[:, 2].tolist() == [(layer - 1) / 4 for layer in layers]
     assert any("lack the stress on a face" in each for each in fepost.read(path).warnings) == (len(layers) == 1)
 
 
@@ -154,7 +154,7 @@ def test_sets_and_elements_that_a_step_leaves_out(saved):
     path = saved(text + increment([ROW]) + increment([ROW, point(30, 1, STORED)], 2))
     cell_sets = fepost.read(path).mesh.cell_sets
     assert {name: cells.tolist() for name, cells in cell_sets.items()} == {"ASSEMBLY_FILLET": [0, 2], "SHORT": [1]}
-    assert [patch.cells.tolist() for patch in tensor(path).sites.patches] == [[0, 2]]
+    assert [element_block.cells.tolist() for element_block in tensor(path).sites.element_blocks] == [[0, 2]]
     np.testing.assert_array_equal(tensor(path).load(1), [KNOWN, [np.nan] * 6])
 
 

@@ -6,7 +6,7 @@ import pytest
 import pyvista as pv
 
 from fepost import InputError, read
-from fepost.jobs.info import describe
+from fepost.analyses.info import describe
 from fepost.readers.tensors import find_tensor
 
 TENSOR = [100, 200, 300, 40, 50, 60]

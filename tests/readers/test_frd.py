@@ -147,7 +147,7 @@ def test_equal_headers_do_not_merge_and_rows_go_by_id(saved):
 
 def test_stress_on_some_nodes_covers_only_their_cells(saved):
     stress = find_tensor(read(saved(frd([(NODES[:4], STRESS[:4])]))), "stress")
-    assert [patch.cells.tolist() for patch in stress.sites.patches] == [[0]]
+    assert [block.cells.tolist() for block in stress.sites.element_blocks] == [[0]]
     assert np.isnan(stress.load(1)[4]).all()
 
 
@@ -276,7 +276,7 @@ def test_changed_bytes_give_a_result_or_a_message_in_little_memory(saved, path):
 
 def test_no_slow_library_is_imported():
     code = (
-        "import sys, fepost; from fepost.jobs.info import describe; describe(fepost.read(sys.argv[1]));"
+        "import sys, fepost; from fepost.analyses.info import describe; describe(fepost.read(sys.argv[1]));"
         "print(sorted({'pyvista', 'vtkmodules', 'scipy', 'numba'} & set(sys.modules)))"
     )
     assert subprocess.check_output([sys.executable, "-c", code, KNOWN[0]], text=True).strip() == "[]"

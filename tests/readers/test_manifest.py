@@ -8,7 +8,7 @@ import pytest
 from support import SHARED, frd_peer, shared
 
 from fepost import assess, read
-from fepost.jobs.info import describe
+from fepost.analyses.info import describe
 from fepost.readers.tensors import find_tensor
 
 MANIFEST = SHARED / "solver_files" / "MANIFEST.tsv"
@@ -74,4 +74,4 @@ def test_every_piece_of_a_partitioned_series_is_listed_and_ghosts_are_set_aside(
     results = read(path)
     assert results.paths[0] == path
     assert set(results.paths) == set(path.parent.iterdir())
-    assert sum(len(patch.cells) for patch in find_tensor(results, "stress").sites.patches) == 103 - 13
+    assert sum(len(block.cells) for block in find_tensor(results, "stress").sites.element_blocks) == 103 - 13

@@ -10,7 +10,7 @@ from support import shared
 
 import fepost
 from fepost import InputError
-from fepost.jobs.info import describe
+from fepost.analyses.info import describe
 from fepost.mesh.cells import SHAPES
 from fepost.readers.hdf5 import opened_hdf5, read_dataset
 from fepost.readers.tensors import find_tensor
@@ -44,8 +44,8 @@ def test_files_from_code_aster(name, cell, point, settings):
     assert (len(mesh.points), len(mesh.cell_types)) == (int(row["points"]), int(row["cells"]))
     assert [step.is_load for step in results.steps] == [True] * int(row["instants"])
     assert stress.name == row["stress_field"].split(" (")[0]
-    (patch,) = (each for each in stress.sites.patches if each.cell_type == C.HEXAHEDRON)
-    sites = patch.sites[patch.cells == np.flatnonzero(mesh.cell_types == C.HEXAHEDRON)[cell - 1]][0]
+    (element_block,) = (each for each in stress.sites.element_blocks if each.cell_type == C.HEXAHEDRON)
+    sites = element_block.sites[element_block.cells == np.flatnonzero(mesh.cell_types == C.HEXAHEDRON)[cell - 1]][0]
     expected = np.array(row["check_xx_yy_zz_xy_yz_xz"].split(","), float)
     np.testing.assert_allclose(stress.load(len(results.steps))[np.sort(sites)[point - 1]], expected, rtol=1e-6)
     thickness = {"thickness": 1} if "shell" in name else {}
@@ -55,17 +55,21 @@ def test_files_from_code_aster(name, cell, point, settings):
 def test_gauss_values_extrapolate_to_code_asters_own_element_node_values():
     results = fepost.read(shared("solver_files/med/static_solid_cantilever.rmed"))
     gauss, nodes = (find_tensor(results, "stress", f"result__SIEF_{place}") for place in ("ELGA", "ELNO"))
-    (known,), (wanted,) = gauss.sites.patches, nodes.sites.patches
+    (known,), (wanted,) = gauss.sites.element_blocks, nodes.sites.element_blocks
     found = SHAPES[C.HEXAHEDRON].family.interpolation(known.natural, wanted.natural) @ gauss.load(1)[known.sites]
     np.testing.assert_allclose(found, nodes.load(1)[wanted.sites], atol=1)  # Pa, of 2e8
 
 
 def test_shell_faces_lie_either_side_of_the_middle_sub_point():
     stress = find_tensor(fepost.read(shared("solver_files/med/box_shell_beam_profile.rmed")), "stress")
-    (patch,) = (each for each in stress.sites.patches if each.cell_type == C.QUAD)
-    assert patch.natural[:, 2].tolist() == [0] * 4 + [1] * 4
+    (element_block,) = (each for each in stress.sites.element_blocks if each.cell_type == C.QUAD)
+    assert element_block.natural[:, 2].tolist() == [0] * 4 + [1] * 4
     values = stress.load(3)[:, [0, 1, 3]]
-    bottom, top, middle = values[patch.sites[:, :4]], values[patch.sites[:, 4:]], values[patch.sites[:, :4] + 1]
+    bottom, top, middle = (
+        values[element_block.sites[:, :4]],
+        values[element_block.sites[:, 4:]],
+        values[element_block.sites[:, :4] + 1],
+    )
     assert np.abs(top - bottom).max() > 1e-3 * np.abs(top).max() > 0
     np.testing.assert_allclose((bottom + top) / 2, middle, atol=1e-9 * np.abs(top).max())
 

@@ -40,8 +40,8 @@ def test_node_order_of_cells_and_of_their_values(tmp_path, cell_type):
     results = read(write_msh(tmp_path / "a.msh", grids, data="ElementNodeData"))
     mesh, stress = results.mesh, find_tensor(results, "stress")
     np.testing.assert_allclose(mesh.points[mesh.connectivity], grids[0].points[grids[0].cell_connectivity])
-    (patch,) = stress.sites.patches
-    np.testing.assert_allclose(stress.load(2)[patch.sites], stress_at(mesh.points[mesh.nodes_of(patch.cells)], 2))
+    (block,) = stress.sites.element_blocks
+    np.testing.assert_allclose(stress.load(2)[block.sites], stress_at(mesh.points[mesh.nodes_of(block.cells)], 2))
 
 
 @FLAVOURS

@@ -39,11 +39,11 @@ def test_six_components_at_the_named_id(row):
     mesh, stress = results.mesh, find_tensor(results, "stress")
     assert (len(mesh.points), len(stress.steps)) == (int(row["points"]), int(row["instants"]))
     element, node = map(int, re.findall(r"\d+", row["check_id"]))
-    (patch,) = [patch for patch in stress.sites.patches if element in mesh.cell_ids[patch.cells]]
-    mine = mesh.cell_ids[patch.cells] == element
-    place = [0, *mesh.point_ids[mesh.nodes_of(patch.cells[mine])[0]]].index(node)
+    (block,) = [block for block in stress.sites.element_blocks if element in mesh.cell_ids[block.cells]]
+    mine = mesh.cell_ids[block.cells] == element
+    place = [0, *mesh.point_ids[mesh.nodes_of(block.cells[mine])[0]]].index(node)
     expected = np.array(row["check_xx_yy_zz_xy_yz_xz"].split(","), float)
-    np.testing.assert_allclose(stress.load(stress.steps[-1].number)[patch.sites[mine][0, place]], expected, rtol=1e-6)
+    np.testing.assert_allclose(stress.load(stress.steps[-1].number)[block.sites[mine][0, place]], expected, rtol=1e-6)
     if "buckling" in row["file"]:
         assert [step.kind for step in results.steps] == ["static"] + ["mode"] * 4
     cycle = {} if "transient" in row["file"] else {"load_ratio": -1}
@@ -54,7 +54,7 @@ def test_a_real_strain_follows_hookes_law():
     results = fepost.read(shared("solver_files/op2/buckling_solid_shell_bar.op2"))
     stress, strain = (find_tensor(results, quantity) for quantity in ("stress", "strain"))
     first, second = (
-        np.vstack([each.load(1)[p.sites.ravel()] for p in each.sites.patches if p.cell_type in (10, 12, 13)])
+        np.vstack([each.load(1)[p.sites.ravel()] for p in each.sites.element_blocks if p.cell_type in (10, 12, 13)])
         for each in (stress, strain)
     )
     # Shears and differences of normal components share the one factor 2G.
@@ -119,7 +119,7 @@ def test_multistep_solids_have_corners_only(tmp_path):
 def test_gauss_points_get_no_places(tmp_path):
     path = tetra(tmp_path, heading(39, 109), solid_row(11, [1, 2, 3, 4], TENSORS, label="GAUS"))
     sites = fepost.read(path).fields[0].sites
-    assert (sites.location, sites.patches[0].natural) == ("gauss_points", None)
+    assert (sites.location, sites.element_blocks[0].natural) == ("gauss_points", None)
 
 
 def test_kinds_of_step(tmp_path):

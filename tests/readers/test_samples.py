@@ -5,8 +5,8 @@ import pytest
 from support import ROOT
 
 from fepost import read
-from fepost.mesh.tensors import von_mises
 from fepost.readers.tensors import find_tensor
+from fepost.tensors.arrays import von_mises
 
 
 def test_the_plate_has_the_handbook_stress_concentration():

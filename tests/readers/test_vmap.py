@@ -37,13 +37,13 @@ def path(tmp_path):
 def test_files_from_abaqus(name, element, node, idealisation, settings):
     row, results = manifest_row(f"vmap/{name}.vmap"), fepost.read(shared(f"solver_files/vmap/{name}.vmap"))
     mesh, stress = results.mesh, find_tensor(results, "stress")
-    (patch,) = stress.sites.patches
-    assert (len(patch.cells), len(results.steps)) == (int(row["cells"]), int(row["instants"]))
+    (element_block,) = stress.sites.element_blocks
+    assert (len(element_block.cells), len(results.steps)) == (int(row["cells"]), int(row["instants"]))
     assert set(mesh.idealisations) == {idealisation}
-    (place,) = np.flatnonzero(mesh.cell_ids[patch.cells] == element)
-    column = mesh.point_ids[mesh.nodes_of(patch.cells)[place]].tolist().index(node) if node else 0
+    (place,) = np.flatnonzero(mesh.cell_ids[element_block.cells] == element)
+    column = mesh.point_ids[mesh.nodes_of(element_block.cells)[place]].tolist().index(node) if node else 0
     expected = np.array(row["check_xx_yy_zz_xy_yz_xz"].split(","), float)
-    np.testing.assert_allclose(stress.load(2)[patch.sites[place, column]], expected, rtol=1e-6)
+    np.testing.assert_allclose(stress.load(2)[element_block.sites[place, column]], expected, rtol=1e-6)
     assert fepost.assess(results, "C20", **settings).summary["volume"] > 0
     assert any("declares SI units" in warning for warning in results.warnings)
 

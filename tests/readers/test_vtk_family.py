@@ -118,7 +118,7 @@ def test_surface_cells_and_leftover_nodes_change_nothing():
 
 def test_the_zeros_of_leftover_mid_side_nodes_are_not_used():
     stress = find_tensor(read(shared("solver_files/vtk/notch_stress.vtk")), "stress")
-    used = np.unique(np.concatenate([patch.sites.ravel() for patch in stress.sites.patches]))
+    used = np.unique(np.concatenate([element_block.sites.ravel() for element_block in stress.sites.element_blocks]))
     assert len(used) == 12717 - 9180
     assert stress.load(1)[used].any(axis=1).all()
 

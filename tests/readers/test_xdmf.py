@@ -65,7 +65,9 @@ def test_blocks_sets_and_materials(tmp_path):
     sets = {name: cells.tolist() for name, cells in results.mesh.cell_sets.items()}
     assert sets == {"bolt": [0, 1, 2, 3, 4, 5], "nut": [6], "thread": [6]}
     assert results.mesh.material_ids.tolist() == [0] * 6 + [7]
-    assert [patch.cells.tolist() for patch in find_tensor(results, "stress").sites.patches] == [[6]]
+    assert [element_block.cells.tolist() for element_block in find_tensor(results, "stress").sites.element_blocks] == [
+        [6]
+    ]
 
 
 @pytest.mark.parametrize("row", [[1, 4, 4, 2, 0, 0, 0, 0, 0], [1, 4, 0, 4, 2, 0, 0, 0, 0]])

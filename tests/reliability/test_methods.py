@@ -10,9 +10,9 @@ import pytest
 from scipy import integrate, stats
 from scipy.special import ndtr
 
-from fepost._errors import InputError
-from fepost._threads import map_slices, using_threads
-from fepost._typed.distribution import Correlation, Distribution
+from fepost._core.errors import InputError
+from fepost._core.threads import map_slices, using_threads
+from fepost._input.distribution import Correlation, Distribution
 from fepost.reliability.estimate import Sampling
 from fepost.reliability.problem import Joint, Problem
 from fepost.reliability.solve import solve

@@ -6,9 +6,9 @@ import numpy as np
 import pytest
 from scipy.special import ndtr, ndtri
 
-from fepost._errors import InputError
-from fepost._typed.distribution import Correlation, Distribution, Uncertain
-from fepost._typed.settings import Settings, validate
+from fepost._core.errors import InputError
+from fepost._input.distribution import Correlation, Distribution, Uncertain
+from fepost._input.settings import Settings, validate
 from fepost.reliability.problem import Joint
 from fepost.reliability.variable import make_variable
 

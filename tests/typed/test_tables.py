@@ -5,7 +5,7 @@ import pytest
 from meshes import SHAFT, block, stressed
 
 import fepost
-from fepost._typed.table import read_table
+from fepost._input.table import read_table
 from fepost.loading.cycle import read_channels
 
 CLEAN = "time,bending,torsion\n0,1.5,-0.25\n0.5,-1200.75,2\n1,0,3e-2\n"

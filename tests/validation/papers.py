@@ -10,9 +10,9 @@ from meshes import SHAFT, round_bar, stressed
 from support import ROOT
 
 import fepost
-from fepost._typed.sweep import with_values
+from fepost._input.sweep import with_values
+from fepost.analyses.material import describe_material
 from fepost.crack import wall
-from fepost.jobs.material import describe_material
 
 DATA = ROOT / "tests" / "data"
 PAIR = ["Quantity", "Published", "fepost"]

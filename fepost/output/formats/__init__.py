@@ -3,9 +3,9 @@
 from collections.abc import Sequence
 from importlib import import_module
 
-from fepost._errors import InputError
-from fepost.jobs.fields import Fields
+from fepost._core.errors import InputError
 from fepost.mesh.mesh import Mesh
+from fepost.model.fields import Fields
 from fepost.output.folder import Writer
 
 FORMATS = ("vtkhdf", "xdmf", "csv", "frd")

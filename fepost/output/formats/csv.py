@@ -6,9 +6,9 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost.jobs.fields import Fields
+from fepost._core.arrays import Floats, Integers
 from fepost.mesh.mesh import Mesh
+from fepost.model.fields import Fields
 from fepost.output.folder import Writer
 from fepost.output.formats.digits import batches, scientific, side_by_side, whole
 

@@ -5,7 +5,7 @@ from functools import cache
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 
 _ROWS_AT_ONCE = 16_384  # keeps the temporary arrays in the processor's cache
 _FOUR_DIGITS = np.array([b"%04d" % number for number in range(10_000)]).view(np.uint32)

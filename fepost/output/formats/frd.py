@@ -7,10 +7,10 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers, Mask
-from fepost.jobs.fields import Fields, lower_is_worse
+from fepost._core.arrays import Floats, Integers, Mask
 from fepost.mesh.cells import CellType
 from fepost.mesh.mesh import Mesh
+from fepost.model.fields import Fields, lower_is_worse
 from fepost.output.folder import Writer
 from fepost.output.formats.digits import batches, scientific, side_by_side, whole
 from fepost.output.formats.names import distinct

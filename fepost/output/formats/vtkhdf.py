@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost.jobs.fields import Fields
 from fepost.mesh.mesh import Mesh
+from fepost.model.fields import Fields
 from fepost.output.folder import Writer
 from fepost.output.formats.hdf5 import new_hdf5
 from fepost.output.formats.names import distinct

@@ -7,10 +7,10 @@ from xml.etree.ElementTree import Element, ElementTree, SubElement, indent
 
 import numpy as np
 
-from fepost._arrays import Integers
-from fepost.jobs.fields import Fields
+from fepost._core.arrays import Integers
 from fepost.mesh.cells import CellType
 from fepost.mesh.mesh import Mesh
+from fepost.model.fields import Fields
 from fepost.output.folder import Writer
 from fepost.output.formats.hdf5 import new_hdf5
 from fepost.output.formats.names import distinct

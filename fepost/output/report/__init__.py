@@ -10,7 +10,7 @@ from typing import Any
 import jinja2
 from markupsafe import Markup
 
-from fepost.jobs.outcome import Outcome
+from fepost.analyses.outcome import Outcome
 from fepost.output.report.page import Page, closing_sections
 
 _ASSETS = Path(__file__).parent / "assets"

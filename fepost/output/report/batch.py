@@ -5,12 +5,12 @@ from typing import Any
 
 from markupsafe import Markup
 
-from fepost.jobs.batch.ranking import change_in_words
-from fepost.jobs.outcome import Outcome
-from fepost.jobs.verdict import estimate_in_words, probability_in_words
+from fepost._core.words import probability_in_words
+from fepost.analyses.batch.ranking import change_in_words
+from fepost.analyses.outcome import Outcome
 from fepost.output.report import charts
 from fepost.output.report.charts import BLUE, GREY, RED
-from fepost.output.report.page import Page, Section, Summary, Table, number
+from fepost.output.report.page import Page, Section, Summary, Table, estimate_in_words, number
 from fepost.output.report.skins import SKIN, shared_view
 
 # The ranking is what a reader came for, so it stands before the figures.

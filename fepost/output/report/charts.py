@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fepost.jobs.summary import plain
+from fepost.analyses.summary import plain
 
 BLUE, RED, GREY, AMBER, INK = "#2867a8", "#b8261f", "#9aa5b1", "#d98a1c", "#1c2530"
 SERIES = (BLUE, AMBER, "#2d8a6b", "#7a54a6", RED, GREY)

@@ -2,12 +2,11 @@
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost.jobs.outcome import Outcome
-from fepost.jobs.verdict import estimate_in_words
+from fepost._core.arrays import Floats
+from fepost.analyses.outcome import Outcome
 from fepost.output.report import charts
 from fepost.output.report.charts import AMBER, BLUE, RED, axis
-from fepost.output.report.page import Page, Section, Summary, estimates_table, first_file, number
+from fepost.output.report.page import Page, Section, Summary, estimate_in_words, estimates_table, first_file, number
 from fepost.output.report.sweeps import sweep_chart, sweep_table
 
 

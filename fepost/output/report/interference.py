@@ -2,8 +2,8 @@
 
 import numpy as np
 
-from fepost.jobs.outcome import Outcome
-from fepost.jobs.verdict import probability_in_words
+from fepost._core.words import probability_in_words
+from fepost.analyses.outcome import Outcome
 from fepost.output.report import charts
 from fepost.output.report.charts import BLUE, RED, axis
 from fepost.output.report.page import Page, Section, Summary, estimates_table, first_file, number

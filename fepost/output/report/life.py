@@ -3,12 +3,12 @@
 import numpy as np
 from scipy.special import ndtri
 
-from fepost._arrays import Floats
-from fepost.jobs.life.curves import LifeCurve
-from fepost.jobs.outcome import Outcome
-from fepost.jobs.verdict import position_in_words, probability_in_words
-from fepost.life.curves import MansonCoffin
+from fepost._core.arrays import Floats
+from fepost._core.words import position_in_words, probability_in_words
+from fepost.analyses.life.curves import LifeCurve
+from fepost.analyses.outcome import Outcome
 from fepost.loading.rainflow import Cycles
+from fepost.materials.curves import MansonCoffin
 from fepost.output.colours import LOW_TO_HIGH
 from fepost.output.report import charts
 from fepost.output.report.charts import BLUE, GREY, INK, RED, axis

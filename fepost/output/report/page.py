@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
 
-from fepost.jobs.verdict import estimate_in_words, probability_in_words
+from fepost._core.words import probability_in_words
 
 Summary = Mapping[str, Any]
 
@@ -47,6 +47,11 @@ def number(value: float | None, digits: int = 4, missing: str = "–") -> str:
     if value is None:
         return missing
     return f"{value:,.0f}" if 10**digits <= abs(value) + 0.5 < 1e9 else f"{value:,.{digits}g}"
+
+
+def estimate_in_words(estimate: Summary) -> str:
+    """The probability in the summary of an `Estimate`."""
+    return probability_in_words(estimate["failure_probability"], estimate["is_upper_bound"])
 
 
 def first_file(summary: Summary) -> str:

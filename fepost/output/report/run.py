@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from fepost.jobs.diagram import Diagram
-from fepost.jobs.outcome import Outcome
-from fepost.jobs.verdict import estimate_in_words, position_in_words, probability_in_words
+from fepost._core.words import position_in_words, probability_in_words
+from fepost.analyses.outcome import Outcome
+from fepost.criteria.diagram import Diagram
 from fepost.output.report import charts
 from fepost.output.report.charts import AMBER, BLUE, GREY, INK, RED, axis
-from fepost.output.report.page import Page, Section, Summary, Table, number
+from fepost.output.report.page import Page, Section, Summary, Table, estimate_in_words, number
 from fepost.output.report.view import single_view
 
 VIEW_TEXT = "Drag to turn the model. The numbers mark the hot spots, also those behind. Anything grey was not assessed."

@@ -7,7 +7,7 @@ from typing import Any
 
 import numpy as np
 
-from fepost.jobs.outcome import Outcome
+from fepost.analyses.outcome import Outcome
 from fepost.output.report.view import Surface, model_data, reduced, surfaces, view_data
 
 SKIN = ".skin.npz"

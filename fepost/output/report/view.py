@@ -7,11 +7,11 @@ from typing import Any
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost.jobs.fields import Fields, lower_is_worse
-from fepost.jobs.summary import plain
+from fepost._core.arrays import Floats, Integers
+from fepost.analyses.summary import plain
 from fepost.mesh.faces import skin
 from fepost.mesh.mesh import Mesh
+from fepost.model.fields import Fields, lower_is_worse
 from fepost.output.colours import NOT_ASSESSED, leading_field, scale_for
 
 MOST_TRIANGLES = 80_000

@@ -3,7 +3,7 @@
 import re
 from dataclasses import dataclass
 
-from fepost._arrays import Integers
+from fepost._core.arrays import Integers
 from fepost.mesh.cells import SHAPES, CellType
 from fepost.mesh.mesh import Idealisation
 from fepost.readers.assemble import CellBlock

@@ -11,8 +11,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
 from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.readers.abaqus.model import read_mesh
 from fepost.readers.abaqus.output import (

@@ -4,11 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.mesh.cells import SHAPES
 from fepost.mesh.gauss import gauss_points
 from fepost.mesh.mesh import Mesh
-from fepost.mesh.sites import Location, Patch, Sites, sites_at_nodes
+from fepost.mesh.sites import ElementBlock, Location, Sites, sites_at_nodes
 from fepost.readers.abaqus.points import PLACES_A_CELL, alike_cells, to_global
 from fepost.readers.abaqus.records import Words
 from fepost.readers.ids import IdIndex
@@ -127,7 +127,7 @@ def sites_of(mesh: Mesh, is_usual: Integers, position: int, keys: Integers) -> t
     if position == AVERAGED:
         return sites_at_nodes(mesh, np.bincount(holders, minlength=len(mesh.points)) > 0), holders
     is_one_a_cell = position == CENTROID and (np.diff(holders) > 0).all()
-    patches = []
+    element_blocks = []
     for cells, rows, places in alike_cells(keys, 2 * mesh.cell_types.astype(np.int64) + is_usual, mesh.cell_types):
         cell_type = int(mesh.cell_types[cells[0]])
         layers, points = np.divmod(places, _POINTS_A_LAYER)
@@ -144,11 +144,11 @@ def sites_of(mesh: Mesh, is_usual: Integers, position: int, keys: Integers) -> t
                 natural[:, 2] = (layers - layers.min()) / np.ptp(layers)
             else:  # a layered solid
                 natural = None
-        patches.append(Patch(cell_type, cells, cells[:, None] if is_one_a_cell else rows, natural))
+        element_blocks.append(ElementBlock(cell_type, cells, cells[:, None] if is_one_a_cell else rows, natural))
     if is_one_a_cell:
-        return Sites("cells", len(mesh.cell_ids), tuple(patches)), holders
+        return Sites("cells", len(mesh.cell_ids), tuple(element_blocks)), holders
     location: Location = "element_nodes" if position == ELEMENT_NODES else "gauss_points"
-    return Sites(location, len(keys), tuple(patches)), np.arange(len(keys))
+    return Sites(location, len(keys), tuple(element_blocks)), np.arange(len(keys))
 
 
 def lacks_a_face(keys: Integers) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.mesh.cells import SHAPES
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "xz", "yz")

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.readers.abaqus.points import fortran_floats, text_at
 
 LINE_LENGTH = 80

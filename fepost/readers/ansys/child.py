@@ -11,7 +11,7 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost.readers.files import Stamp, damaged
 
 _IDLE_SECONDS = 10.0

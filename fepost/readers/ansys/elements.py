@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers, Mask
+from fepost._core.arrays import Floats, Integers, Mask
 from fepost.mesh.cells import SHAPES, CellType
 from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.readers.files import damaged

@@ -7,15 +7,15 @@ from typing import Any
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers, Mask
-from fepost._errors import InputError
-from fepost.mesh.tensors import COMPONENTS
+from fepost._core.arrays import Floats, Integers, Mask
+from fepost._core.errors import InputError
 from fepost.readers.ansys.child import Child
 from fepost.readers.ansys.elements import SHELLS, Elements, Group, build_elements
 from fepost.readers.assemble import stacked_sites
 from fepost.readers.files import damaged, opened
 from fepost.readers.ids import IdIndex
 from fepost.readers.results import Field, Results, Step, StepKind
+from fepost.tensors.arrays import COMPONENTS
 
 # By the header's analysis type: 1 is buckling, 5 and 6 are by mode superposition, and 8 is a spectrum.
 _KINDS: dict[int, StepKind] = {

@@ -6,7 +6,7 @@ The layout is that of the "Result Format" chapter in the manual of CalculiX Grap
 from dataclasses import dataclass, field
 from mmap import mmap
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.readers.calculix import records
 from fepost.readers.calculix.records import ID_WIDTH, Elements
 

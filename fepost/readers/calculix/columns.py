@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 
 Words = NDArray[Any]  # unsigned; type checkers take its sums with Python integers for signed
 

@@ -8,8 +8,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
 from fepost.mesh.cells import QUAD, SHAPES, CellType
 from fepost.mesh.gauss import gauss_points
 from fepost.mesh.mesh import Idealisation, Mesh

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost._arrays import Integers
+from fepost._core.arrays import Integers
 from fepost.mesh.mesh import Mesh
 from fepost.readers.abaqus.elements import cell_block, element_type
 from fepost.readers.assemble import assemble_mesh

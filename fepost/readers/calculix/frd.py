@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers, Mask
-from fepost._errors import InputError
+from fepost._core.arrays import Floats, Integers, Mask
+from fepost._core.errors import InputError
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites, sites_at_nodes
 from fepost.readers.calculix.blocks import Block, Contents, scan

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers, Mask
+from fepost._core.arrays import Floats, Integers, Mask
 from fepost.mesh.cells import HEXAHEDRON, SHAPES, WEDGE
 from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.readers.abaqus.elements import element_type

@@ -6,8 +6,8 @@ from functools import cache
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
 from fepost.readers.abaqus.points import to_global
 from fepost.readers.calculix.deck import Card, Deck, number
 from fepost.readers.calculix.model import Model

@@ -5,8 +5,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._threads import map_slices
+from fepost._core.arrays import Floats, Integers
+from fepost._core.threads import map_slices
 from fepost.mesh.cells import CellType
 from fepost.readers.calculix.columns import FLOAT_WIDTH, floats_in, integers_at, words_of
 

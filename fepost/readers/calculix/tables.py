@@ -8,7 +8,7 @@ from mmap import mmap
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.readers.abaqus.points import fortran_floats, text_at
 from fepost.readers.calculix.columns import integers_at
 from fepost.readers.results import StepKind

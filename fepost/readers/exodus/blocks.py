@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.mesh.cells import SHAPES, CellType
 from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.readers.assemble import CellBlock, assemble_mesh

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost.mesh.mesh import Idealisation
 from fepost.readers.exodus.blocks import read_mesh
 from fepost.readers.exodus.fields import element_fields, nodal_fields

@@ -7,11 +7,10 @@ from functools import partial
 
 import numpy as np
 
-from fepost._arrays import Floats, Mask
+from fepost._core.arrays import Floats, Mask
 from fepost.mesh.cells import SHAPES
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites, sites_at_cells, sites_at_nodes
-from fepost.mesh.tensors import COMPONENTS
 from fepost.readers.assemble import on_both_faces, stacked_sites
 from fepost.readers.exodus.blocks import Block
 from fepost.readers.exodus.netcdf import NetCdf, opened_netcdf
@@ -19,6 +18,7 @@ from fepost.readers.exodus.variables import Layout, find_tensors
 from fepost.readers.files import Stamp
 from fepost.readers.names import is_derived, quantity_of
 from fepost.readers.results import Field
+from fepost.tensors.arrays import COMPONENTS
 
 _FACE = re.compile(r"(?:^|_)(top|bottom|bot)(?=_|$)", re.IGNORECASE)
 _ZERO = -1  # in place of a variable: a component that a shell does not have
@@ -40,7 +40,9 @@ def nodal_fields(file: NetCdf, mesh: Mesh, blocks: list[Block]) -> list[Field]:
     sites = sites_at_nodes(mesh)
     if any(block.is_shell for block in blocks):  # a node has one value, and a shell needs one on each face
         wanted = _cells_of(mesh, [block for block in blocks if not block.is_shell])
-        sites = replace(sites, patches=tuple(kept for each in sites.patches if (kept := each.keep(wanted)).cells.size))
+        sites = replace(
+            sites, element_blocks=tuple(kept for each in sites.element_blocks if (kept := each.keep(wanted)).cells.size)
+        )
 
     def source(variable: int) -> tuple[str, tuple[int, ...]]:
         return ("vals_nod_var", (variable,)) if "vals_nod_var" in file else (f"vals_nod_var{variable + 1}", ())

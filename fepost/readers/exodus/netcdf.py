@@ -10,8 +10,8 @@ from typing import Any
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
 from fepost.readers.files import damaged, opened
 from fepost.readers.hdf5 import opened_hdf5, read_dataset, text_of
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, replace
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost.mesh.cells import CellType
 
 

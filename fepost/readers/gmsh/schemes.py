@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost._arrays import Floats
+from fepost._core.arrays import Floats
 from fepost.mesh.cells import HEXAHEDRON, PYRAMID, QUAD, TETRA, TRIANGLE, WEDGE, Family
 from fepost.readers.gmsh.sections import MshFile, faults_in
 from fepost.readers.ragged import parse_numbers, whole_numbers

@@ -9,8 +9,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
 from fepost.readers.files import Stamp, damaged, opened
 from fepost.readers.ragged import parse_numbers, whole_numbers
 

@@ -8,10 +8,10 @@ from functools import lru_cache, partial
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES
-from fepost.mesh.sites import Location, Patch, Sites, sites_at_cells, sites_at_nodes
+from fepost.mesh.sites import ElementBlock, Location, Sites, sites_at_cells, sites_at_nodes
 from fepost.readers.gmsh.elements import TYPES
 from fepost.readers.gmsh.mesh import GmshMesh
 from fepost.readers.gmsh.schemes import is_nodal
@@ -105,7 +105,7 @@ def _element_nodes(
     file: MshFile, model: GmshMesh, data: Data, counts: Integers, starts: Integers
 ) -> tuple[Sites, str | None]:
     """The sites, and why the values cannot be used if they are not those at the nodes or the corners."""
-    patches, refusal = [], None
+    element_blocks, refusal = [], None
     for number in np.unique(model.types[counts > 0]):
         kind, of_type = TYPES[number], (model.types == number) & (counts > 0)
         for count in np.unique(counts[of_type]).tolist() if kind.cell_type in SHAPES else ():
@@ -114,13 +114,13 @@ def _element_nodes(
             natural = shape.nodes[: len(order)]
             fits = count in (kind.count, len(shape.family.corners))
             if fits and is_nodal(file, data.scheme, shape.family, natural[np.argsort(order)]):
-                patches.append(Patch(kind.cell_type, cells, starts[cells, None] + order, natural))
+                element_blocks.append(ElementBlock(kind.cell_type, cells, starts[cells, None] + order, natural))
             else:
                 refusal = (
                     f"The {count} values an element of {data.name} in {file.path} are not those at the element's "
                     "nodes: the view has an interpolation of its own. Write it at the nodes of the mesh."
                 )
-    return Sites("element_nodes", int(counts.sum()), tuple(patches)), refusal
+    return Sites("element_nodes", int(counts.sum()), tuple(element_blocks)), refusal
 
 
 @lru_cache(maxsize=1)  # a lone step is read for its sites, its symmetry and its values

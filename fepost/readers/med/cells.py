@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.mesh.cells import PYRAMID, SHAPES, CellType
 
 CELL_TYPES = {

@@ -8,10 +8,10 @@ from functools import partial
 import h5py
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES
-from fepost.mesh.sites import Location, Patch, Sites, sites_at_nodes
+from fepost.mesh.sites import ElementBlock, Location, Sites, sites_at_nodes
 from fepost.readers.assemble import on_both_faces
 from fepost.readers.files import Stamp, damaged
 from fepost.readers.hdf5 import opened_hdf5, read_dataset, text_of
@@ -102,7 +102,7 @@ class FieldReader:
             yield _Piece(key, type_name, members, points, rule, location)
 
     def _sites_in_cells(self, name: str, components: list[str], location: Location, pieces: list[_Piece]) -> Sites:
-        patches, count = [], 0
+        element_blocks, count = [], 0
         for piece in pieces:
             block = self.model.blocks[piece.type_name]
             rows = count + np.arange(len(piece.members) * piece.points).reshape(-1, piece.points)
@@ -114,8 +114,8 @@ class FieldReader:
                     self.warnings.append(f"{name} is not read on {len(rows):,} {piece.type_name} shell cells: {reason}")
                 continue
             used, natural = self._places(block, piece)
-            patches.append(Patch(block.cell_type, block.cells[piece.members], rows[:, used], natural))
-        return Sites(location, count, tuple(patches))
+            element_blocks.append(ElementBlock(block.cell_type, block.cells[piece.members], rows[:, used], natural))
+        return Sites(location, count, tuple(element_blocks))
 
     def _doubt_on_shells(self, block: TypeBlock, piece: _Piece, components: list[str]) -> str | None:
         if not block.is_flat or self.model.axes < 3 or not {"SIXZ", "EPXZ"} & set(components):

@@ -4,7 +4,7 @@ from pathlib import Path
 
 import h5py
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost.readers.files import Stamp
 from fepost.readers.hdf5 import opened_hdf5, text_of
 from fepost.readers.med.fields import FieldReader, component_names

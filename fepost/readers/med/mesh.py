@@ -7,8 +7,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from fepost._arrays import Integers
-from fepost._errors import InputError
+from fepost._core.arrays import Integers
+from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES, CellType
 from fepost.mesh.mesh import Mesh
 from fepost.readers.assemble import CellBlock, assemble_mesh

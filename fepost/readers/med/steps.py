@@ -10,7 +10,7 @@ from typing import NamedTuple
 import h5py
 import numpy as np
 
-from fepost._arrays import Floats
+from fepost._core.arrays import Floats
 from fepost.readers.hdf5 import read_dataset
 from fepost.readers.results import StepKind
 

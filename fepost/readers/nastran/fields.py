@@ -6,12 +6,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES, CellType
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Location, Sites
-from fepost.mesh.tensors import COMPONENTS
 from fepost.readers.assemble import on_both_faces, stacked_sites
 from fepost.readers.files import Stamp, opened
 from fepost.readers.ids import IdIndex
@@ -21,6 +20,7 @@ from fepost.readers.nastran.layouts import Layout
 from fepost.readers.nastran.pieces import Piece
 from fepost.readers.nastran.records import Bytes, reals, text
 from fepost.readers.results import Field, Step
+from fepost.tensors.arrays import COMPONENTS
 
 # Where a cell has values, from the least telling to the most.
 _NOWHERE, _CENTRE, _GAUSS, _CORNERS, _CENTRE_AND_CORNERS = range(5)

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.readers.ids import IdIndex
 
 RECTANGULAR, CYLINDRICAL, SPHERICAL = 1, 2, 3

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.readers.nastran.bulk import CARDS, Bulk
 from fepost.readers.nastran.frames import Definition
 from fepost.readers.nastran.records import Bytes, Table, reals

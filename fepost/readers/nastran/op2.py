@@ -6,8 +6,8 @@ from pathlib import Path
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._errors import InputError
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
 from fepost.mesh.mesh import Mesh
 from fepost.readers.files import Stamp, damaged, opened
 from fepost.readers.nastran.bulk import Bulk, ConflictError, build_mesh

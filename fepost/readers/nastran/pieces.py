@@ -6,7 +6,7 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from fepost._arrays import Integers
+from fepost._core.arrays import Integers
 from fepost.readers.names import Quantity
 from fepost.readers.nastran.layouts import LINES, Layout, layout_of
 from fepost.readers.nastran.records import Bytes, Record, Table, reals

@@ -11,7 +11,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 
 Bytes = bytes | mmap.mmap
 Span = tuple[int, int]

@@ -7,8 +7,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from fepost._arrays import Integers
-from fepost._errors import InputError
+from fepost._core.arrays import Integers
+from fepost._core.errors import InputError
 from fepost.mesh.mesh import Mesh
 from fepost.readers.files import damaged
 from fepost.readers.hdf5 import read_dataset, text_of

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import h5py
 import numpy as np
 
-from fepost._arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers
 from fepost.mesh.cells import SHAPES, CellType
 from fepost.mesh.mesh import Idealisation
 from fepost.readers.hdf5 import read_dataset, text_of

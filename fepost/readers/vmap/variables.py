@@ -6,17 +6,17 @@ from dataclasses import dataclass
 import h5py
 import numpy as np
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES
-from fepost.mesh.sites import Location, Patch, Sites, sites_at_nodes
-from fepost.mesh.tensors import COMPONENTS
+from fepost.mesh.sites import ElementBlock, Location, Sites, sites_at_nodes
 from fepost.readers.files import Stamp
 from fepost.readers.hdf5 import opened_hdf5, read_dataset, text_of
 from fepost.readers.names import quantity_of
 from fepost.readers.results import Field
 from fepost.readers.vmap.geometry import Assembly
 from fepost.readers.vmap.system import System
+from fepost.tensors.arrays import COMPONENTS
 
 LOCATIONS: dict[int, Location] = {2: "nodes", 3: "cells", 4: "gauss_points", 6: "element_nodes"}
 _TENSORS = {6: COMPONENTS, 9: (*COMPONENTS, "yx", "zy", "zx")}
@@ -86,7 +86,7 @@ class Variable:
         return sites_at_nodes(self.assembly.mesh, None if present.all() else present)
 
     def _in_cells(self, groups: Mapping[str, h5py.Group]) -> Sites:
-        kinds, patches, start = self.assembly.kinds, [], 0
+        kinds, element_blocks, start = self.assembly.kinds, [], 0
         declared = [{"cells": 1, "element_nodes": kind.nodes}.get(self.location, kind.points) for kind in kinds]
         for part, group in groups.items():
             cells = self._members(part, group)
@@ -106,12 +106,14 @@ class Variable:
                     centre = np.mean(shape.family.corners, axis=0, keepdims=True)
                     places = {"cells": centre, "element_nodes": shape.nodes}.get(self.location, kind.natural)
                     sites = firsts[members, None] + np.arange(each)
-                    patches.append(
-                        Patch(kind.cell_type, cells[members], sites, places if each == declared[number] else None)
+                    element_blocks.append(
+                        ElementBlock(
+                            kind.cell_type, cells[members], sites, places if each == declared[number] else None
+                        )
                     )
             self.pieces[part] = _Piece(cells, counts, slice(start, start + rows))
             start += rows
-        return Sites(self.location, start, tuple(patches))
+        return Sites(self.location, start, tuple(element_blocks))
 
     def load(self, step: int) -> Floats:
         self.stamp.require_unchanged()

@@ -8,8 +8,8 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._errors import InputError
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
 from fepost.mesh.sites import Location
 from fepost.readers.files import Stamp
 from fepost.readers.hdf5 import opened_hdf5, read_dataset, text_of
@@ -92,8 +92,8 @@ def _thickness(fields: Sequence[Field], cells: int) -> Floats | None:
     if field is None or not field.steps:
         return None
     values, thickness = field.load(min(field.steps))[:, 0], np.full(cells, np.nan)
-    for patch in field.sites.patches:
-        thickness[patch.cells] = values[patch.sites].mean(axis=1)
+    for block in field.sites.element_blocks:
+        thickness[block.cells] = values[block.sites].mean(axis=1)
     return thickness
 
 

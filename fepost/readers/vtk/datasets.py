@@ -10,8 +10,8 @@ from typing import Any
 from vtkmodules import vtkIOXML
 from vtkmodules.vtkIOLegacy import vtkDataSetReader
 
-from fepost._arrays import Floats
-from fepost._errors import InputError
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
 from fepost.readers.files import Stamp, damaged, opened
 from fepost.readers.results import Results, Step
 from fepost.readers.series import join_series

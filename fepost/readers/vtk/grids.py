@@ -11,16 +11,16 @@ from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkDataSetAttribu
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
-from fepost._arrays import Floats, Integers
-from fepost._errors import InputError
+from fepost._core.arrays import Floats, Integers
+from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES, CellType
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Location, Sites, sites_at_cells, sites_at_nodes
-from fepost.mesh.tensors import COMPONENTS
 from fepost.readers.blocks import join_blocks
 from fepost.readers.id_names import CELL_IDS, MATERIAL_IDS, POINT_IDS, plain
 from fepost.readers.results import Field, Results, Step
 from fepost.readers.vtk.quiet import vtk_complaints
+from fepost.tensors.arrays import COMPONENTS
 
 # Pixels and voxels number their corners row by row, not round the face.
 _AXIS_ALIGNED = {8: (CellType.QUAD, [0, 1, 3, 2]), 11: (CellType.HEXAHEDRON, [0, 1, 3, 2, 4, 5, 7, 6])}
@@ -199,7 +199,11 @@ def _sites(grid: Any, mesh: Mesh) -> tuple[list[Sites], tuple[str, ...]]:
     if real.all():
         return sites, ()
     kept = [
-        Sites(each.location, each.count, tuple(patch.keep(real) for patch in each.patches if real[patch.cells].any()))
+        Sites(
+            each.location,
+            each.count,
+            tuple(element_block.keep(real) for element_block in each.element_blocks if real[element_block.cells].any()),
+        )
         for each in sites
     ]
     return kept, (f"{np.count_nonzero(~real)} ghost or hidden cells are set aside.",)

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost.readers.files import damaged
 from fepost.readers.xml_tree import parse_xml
 

@@ -8,7 +8,7 @@ import h5py
 import numpy as np
 from vtkmodules.vtkIOHDF import vtkHDFReader
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost.readers.files import Stamp, damaged
 from fepost.readers.hdf5 import opened_hdf5, read_dataset
 from fepost.readers.results import Results, Step

@@ -4,7 +4,7 @@ import re
 from pathlib import Path
 from xml.etree.ElementTree import Element
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost.readers.files import Stamp, damaged
 from fepost.readers.xml_tree import parse_xml
 

@@ -8,7 +8,7 @@ from xml.etree.ElementTree import Element
 
 import numpy as np
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost.readers.files import Stamp, damaged, opened
 from fepost.readers.hdf5 import opened_hdf5, read_dataset
 from fepost.readers.ragged import parse_numbers, whole_numbers

@@ -5,7 +5,7 @@ from collections import Counter
 from collections.abc import Iterator
 from xml.etree.ElementTree import Element
 
-from fepost._errors import InputError
+from fepost._core.errors import InputError
 from fepost.readers.files import damaged
 from fepost.readers.xdmf.document import Document, kind_of
 from fepost.readers.xdmf.items import read_item

@@ -9,11 +9,10 @@ from xml.etree.ElementTree import Element, tostring
 
 import numpy as np
 
-from fepost._arrays import Floats
-from fepost._errors import InputError
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites, sites_at_cells, sites_at_nodes
-from fepost.mesh.tensors import COMPONENTS
 from fepost.readers.blocks import join_blocks
 from fepost.readers.candidates import covers_solids
 from fepost.readers.files import damaged
@@ -25,6 +24,7 @@ from fepost.readers.xdmf.document import Document, kind_of
 from fepost.readers.xdmf.items import dimensions_of, read_item
 from fepost.readers.xdmf.mesh import read_mesh
 from fepost.readers.xdmf.steps import grids_by_instant
+from fepost.tensors.arrays import COMPONENTS
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""Errors, threads, the kernel decorators and fast maths."""

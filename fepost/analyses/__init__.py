@@ -1,0 +1,1 @@
+"""One package a command: its settings, its run and its summary."""

@@ -1,0 +1,165 @@
+"""Turns a crack job into what the kernel takes, and refuses values in the wrong unit."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
+from fepost._input.distribution import Distribution
+from fepost.analyses.crack.loads import crack_loads
+from fepost.analyses.crack.section import Section
+from fepost.analyses.crack.settings import CrackJob
+from fepost.crack import wall
+from fepost.crack.failure import Criteria
+from fepost.crack.flaws import after_inspection
+from fepost.crack.law import Law
+from fepost.crack.loads import DISTRIBUTION, PROCESS
+from fepost.crack.step import Setup
+from fepost.crack.tube import RADII
+from fepost.materials import Material
+from fepost.materials.quantities import STRONGEST_METAL
+from fepost.reliability.variable import Variable, make_variable
+
+# Tolerances of the steps: for one history; for FORM's gradients; and for sampling, with about 0.1% of error in a life.
+FINE, SMOOTH, COARSE = 0.002, 0.01, 0.03
+
+
+@dataclass(frozen=True, eq=False)
+class CrackModel:
+    """`variables` are those of `growth.VARIABLES`. `detected` is the part of the flaws that inspection finds."""
+
+    setup: Setup
+    law: Law
+    variables: list[Variable]
+    detected: float | None
+    warnings: list[str]
+
+    @property
+    def is_random(self) -> bool:
+        return self.setup.loads.kind in (PROCESS, DISTRIBUTION) or not all(each.is_fixed for each in self.variables)
+
+    @property
+    def medians(self) -> Floats:
+        return np.array([float(each.from_normal(0.0)) for each in self.variables])
+
+
+def build_crack_model(job: CrackJob, section: Section | None) -> CrackModel:
+    material, growth = job.material, job.crack_growth or job.material.crack_growth
+    if growth is None:
+        raise InputError(
+            "There is no growth law. Add a [crack_growth] table, with C and m at least, to the job or the material."
+        )
+    rate, threshold, toughness = (
+        _positive(name, given) if given else Variable(name, value=default)
+        for name, given, default in (
+            ("C", growth.C, 0.0),
+            ("threshold", growth.threshold, 0.0),
+            ("toughness", growth.toughness, math.inf),
+        )
+    )
+    law = Law(rate.mean, growth.m, threshold.mean, toughness.mean)
+    if not growth.is_paris:
+        own = (growth.p, growth.q, growth.C_th, growth.flow_stress, growth.constraint)
+        law = Law(*law[:4], *(value or 0.0 for value in own))
+    warnings = _check_units(law, material)
+
+    cracked = _wall(job, section, warnings)
+    criteria = _criteria(job, cracked.thickness, toughness.mean)
+    depth, aspect = _positive("depth", job.flaw.depth), _positive("aspect_ratio", job.flaw.aspect_ratio)
+    if depth.mean >= criteria.critical_depth:
+        what = "the critical_depth" if job.critical_depth else "the wall"
+        raise InputError(
+            f"The flaw is {depth.mean:g} mm deep, and {what} only {criteria.critical_depth:g} mm, so it leaks from the "
+            "start. Check depth and thickness: both are in mm."
+        )
+    if 2 * depth.mean / aspect.mean >= cracked.width:
+        raise InputError("The flaw is longer than the plate is wide. Check width, and that aspect_ratio is a/c.")
+    if depth.mean < 0.01:
+        warnings.append(f"The flaw is only {depth.mean:g} mm deep. Is that in m? Long-crack laws do not hold for it.")
+    detected = None
+    if job.flaw.detection:
+        depth, detected = after_inspection(depth, job.flaw.detection.mean, job.flaw.detection.std)
+
+    name = "pressure_range" if cracked.inner_radius else "stress_range"
+    loads, size, peak, doubts = crack_loads(job.load, name, law, section)
+    warnings += doubts + _check_stress(peak * (cracked.membrane + cracked.bending), job)
+    setup = Setup(cracked, criteria, loads, FINE)
+    return CrackModel(setup, law, [depth, aspect, rate, threshold, toughness, size], detected, warnings)
+
+
+def _positive(name: str, given: Distribution) -> Variable:
+    variable = make_variable(name, given)
+    if variable.mean < 0 or (variable.mean == 0 and name != "threshold"):
+        raise InputError(f"{name} is {variable.mean:g}. It must be above 0.")
+    return variable
+
+
+def _check_units(law: Law, material: Material) -> list[str]:
+    """At a ΔK of E/10,000 √m, cracks in all metals grow by about 1e-8 to 1e-6 m a cycle."""
+    if law.threshold > 30 or law.threshold >= law.toughness or 600 < law.toughness < math.inf:
+        raise InputError(
+            f"A threshold of {law.threshold:g} and a toughness of {law.toughness:g} fit no metal. Give both in MPa√m: "
+            "divide N/mm^1.5 by 31.62."
+        )
+    intensity = (material.youngs_modulus or 2e5) / 1e4
+    rate = law.C * intensity**law.m
+    doubt = (
+        f"C = {law.C:g} gives {rate:.2g} m a cycle at ΔK = {intensity:g} MPa√m, where metals have 1e-8 to 1e-6. "
+        "Check its unit: C is in m a cycle, with K in MPa√m. Divide a C in mm a cycle by 1,000"
+    )
+    doubt += f", and multiply one for mm and N/mm^1.5 by {1000 ** (law.m / 2 - 1):.4g}."
+    if not 3e-10 < rate < 3e-5:
+        raise InputError(doubt)
+    return [] if 6e-9 < rate < 3e-6 else [doubt]
+
+
+def _wall(job: CrackJob, section: Section | None, warnings: list[str]) -> wall.Wall:
+    geometry, load = job.geometry, job.load
+    thickness = geometry.thickness or (section.thickness if section else None)
+    if thickness is None:
+        raise InputError("In [geometry], thickness is missing. Add it, or a [hotspot].")
+    if geometry.outer_diameter is None:
+        if load.pressure_range:
+            raise InputError('pressure_range needs model = "tube". For a plate, give stress_range.')
+        default = section.bending_fraction if section else 0.0
+        return wall.plate(
+            thickness, geometry.width, default if load.bending_fraction is None else load.bending_fraction
+        )
+    if section or load.stress_range or load.bending_fraction is not None:
+        raise InputError("A tube's stress follows from its pressure_range. For a stress or a [hotspot], use a plate.")
+    radius = geometry.outer_diameter / 2 - thickness
+    if not RADII[0] <= radius / thickness <= RADII[1]:
+        warnings.append(
+            f"The tube has Ri/t = {radius / thickness:.3g}, outside its solution's range of 4 to 10. "
+            "The coefficients of the nearer end are used."
+        )
+    return wall.tube(thickness, radius)
+
+
+def _criteria(job: CrackJob, thickness: float, toughness: float) -> Criteria:
+    material, fracture, collapse = job.material, "fracture" in job.failure, "collapse" in job.failure
+    if (job.critical_depth or 0) > thickness:
+        raise InputError(f"critical_depth is more than the wall's {thickness:g} mm. Leave it out to take the wall.")
+    needs = {"yield_strength": material.yield_strength, "ultimate_strength": material.ultimate_strength}
+    if fracture:
+        needs |= {
+            "youngs_modulus": material.youngs_modulus,
+            "toughness": toughness if toughness < math.inf else None,
+        }
+    if (fracture or collapse) and (missing := [key for key, value in needs.items() if value is None]):
+        raise InputError(
+            f"To check fracture and collapse, {material.name} needs {', '.join(missing)}. Add what is missing, or "
+            'check less with failure = ["leak"].'
+        )
+    strengths = (material.yield_strength, material.ultimate_strength, material.youngs_modulus)
+    return Criteria(job.critical_depth or thickness, fracture, collapse, *(each or math.inf for each in strengths))
+
+
+def _check_stress(peak: float, job: CrackJob) -> list[str]:
+    if peak > STRONGEST_METAL:
+        raise InputError(f"The load gives a stress of {peak:.3g} MPa, which no metal could bear. Give it in MPa.")
+    if job.material.yield_strength and peak > job.material.yield_strength:
+        return [f"The stress reaches {peak:.4g} MPa, above the yield strength. The growth law assumes an elastic wall."]
+    return []

@@ -1,0 +1,80 @@
+"""The [hotspot] table: one point of a result, whose stress another method takes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Self, TypeVar
+
+from pydantic import model_validator
+
+from fepost._core.errors import InputError
+from fepost._input.settings import Count, InputPath
+from fepost.analyses.run.endurance import assess_endurance, model_of
+from fepost.analyses.run.request import open_request
+from fepost.analyses.run.settings import RunJob
+from fepost.criteria.uniaxial import amplitude_and_mean
+from fepost.materials import Material
+from fepost.model.hotspots import hot_points, point_at_node
+from fepost.model.model import CriticalPoint, Model
+
+T = TypeVar("T")
+
+
+class HotSpotSettings(RunJob):
+    """A `job` of `fepost run`, or that job's keys, or both; and the spot's `rank` in hotspots.csv or its node."""
+
+    job: InputPath | None = None
+    rank: Count = 1
+    point_id: int | None = None
+
+    @model_validator(mode="after")
+    def _has_a_result(self) -> Self:
+        if (self.job is None) != bool(self.results):
+            raise ValueError("give either job, a job file of `fepost run`, or results.")
+        if self.point_id is not None and "rank" in self.model_fields_set:
+            raise ValueError("rank and point_id each choose the point. Keep one.")
+        return self
+
+
+@dataclass(frozen=True, eq=False)
+class HotSpot:
+    """`amplitude` is von Mises' and `mean` the trace's, in MPa: in uniaxial stress both are the plain ones."""
+
+    model: Model
+    point: CriticalPoint
+    amplitude: float
+    mean: float
+    files: list[Path]
+
+
+def find_hot_spot(settings: HotSpotSettings) -> HotSpot:
+    """Without a material, the spots are ranked by their von Mises amplitude."""
+    keys = {key: getattr(settings, key) for key in settings.model_fields_set & RunJob.model_fields.keys()}
+    request = open_request(settings.job or list(settings.results), RunJob.model_construct(**keys))
+    job = request.job
+    has_material = job.material is not None or bool(job.region)
+    model = model_of(request.results, job if has_material else job.model_copy(update={"material": Material()}))
+    amplitudes, means = amplitude_and_mean(model)
+    if settings.point_id is not None:
+        point = point_at_node(model, settings.point_id, amplitudes)
+    elif has_material:
+        listed = _ranked(assess_endurance(model, job, with_probabilities=False).hot_spots, settings.rank).point
+        if listed.point_id is None:
+            point = model.worst_point(listed.cell, amplitudes)
+        else:
+            point = point_at_node(model, listed.point_id, amplitudes)
+    else:
+        point = _ranked(hot_points(model, amplitudes), settings.rank)
+    if point is None:
+        raise InputError(
+            f"[hotspot] names node {settings.point_id}, which is in no assessed cell of {model.results.name}."
+        )
+    return HotSpot(model, point, amplitudes[point.site], means[point.site], request.files)
+
+
+def _ranked(spots: Sequence[T], rank: int) -> T:
+    if rank > len(spots):
+        raise InputError(
+            f"[hotspot] asks for rank {rank}, but the result has {len(spots)} hot spots. Give a lower one."
+        )
+    return spots[rank - 1]

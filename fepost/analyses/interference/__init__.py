@@ -1,0 +1,1 @@
+"""`fepost interference`: a scattered stress against a scattered strength."""

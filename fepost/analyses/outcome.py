@@ -1,0 +1,19 @@
+"""What a job hands on to be saved and shown."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Any
+
+from fepost.mesh.mesh import Mesh
+from fepost.model.fields import Fields
+
+
+@dataclass(frozen=True, eq=False)
+class Outcome:
+    """`tables` holds the rows of each CSV file. `plots` holds what the report draws beyond the summary."""
+
+    summary: dict[str, Any]
+    tables: Mapping[str, Sequence[Mapping[str, Any]]] = field(default_factory=dict)
+    mesh: Mesh | None = None
+    fields: Fields = field(default_factory=Fields)
+    plots: Mapping[str, Any] = field(default_factory=dict)

@@ -1,0 +1,1 @@
+"""`fepost run`: endurance criteria, influence volumes and failure probability."""

@@ -1,0 +1,122 @@
+"""The keys of a run's summary."""
+
+from dataclasses import asdict
+from typing import Any
+
+import numpy as np
+
+from fepost.analyses.run.endurance import Endurance
+from fepost.analyses.summary import describe_fields
+from fepost.criteria.on_model import CriterionResult, RankedSpot
+from fepost.mesh.mesh import Idealisation
+from fepost.model.fields import Fields
+from fepost.model.model import Model
+from fepost.scatter.result import ScatterResult
+from fepost.weakest_link.influence import InfluenceVolume
+from fepost.weakest_link.on_model import WeibullResult
+
+Entry = dict[str, Any]
+
+
+def summarise(found: Endurance) -> Entry:
+    model, cycle = found.model, found.model.cycle
+    return {
+        "units": {"stress": model.units.stress, "length": model.units.length},
+        "volume": found.volume,
+        "criteria": {each.criterion.name: _criterion(found, each) for each in found.criteria},
+        "left_out": found.left_out,
+        "influence_volumes": [_volume(found, *each) for each in enumerate(found.volumes.volumes, 1)],
+        "weibull": found.weibull and _weibull(found.weibull),
+        **({"scatter": _scatter(found.scatter)} if found.scatter else {}),
+        "hotspots": [_hot_spot(found.fields, *each) for each in enumerate(found.hot_spots, 1)],
+        "model": _model(model),
+        "cycle": {"steps": cycle.steps, "instants": cycle.instants, "constant_steps": list(cycle.constant)},
+        "output_fields": describe_fields(found.fields),
+    }
+
+
+def _criterion(found: Endurance, result: CriterionResult) -> Entry:
+    cell_id, position = found.place_of(result)
+    entry = {"max_cs": result.max_cs, "safety_factor": result.safety_factor, "cell_id": cell_id, "position": position}
+    entry["material"] = result.zone.material.name
+    if result.line:
+        return entry | result.point.summary() | {"tau": result.shear, "p": result.hydrostatic, **result.line._asdict()}
+    volume = found.volume_of(result)
+    return entry | ({"ratio": volume.ratio} if volume else {})
+
+
+def _volume(found: Endurance, number: int, volume: InfluenceVolume) -> Entry:
+    entry = {
+        "number": number,
+        "volume": volume.volume,
+        "ratio": volume.ratio,
+        "position": volume.position,
+        "cell_id": found.model.mesh.cell_ids[volume.cell],
+        "max_W_g_eq": volume.peak_work,
+        "material": volume.zone.material.name,
+    }
+    if found.weibull:
+        own, total = found.weibull.risk.by_cell[volume.cells].sum(), found.weibull.risk.total
+        entry |= {"risk": own, "risk_share": own / total if total else 0.0}
+    return entry
+
+
+def _weibull(weibull: WeibullResult) -> Entry:
+    return {
+        "failure_probability": weibull.failure_probability,
+        "risk": weibull.risk.total,
+        "risk_error": weibull.risk.error,
+        "converged": weibull.risk.converged,
+        "median_load_factor": weibull.median_load_factor,
+        "target_probability": weibull.target_probability,
+        "target_load_factor": weibull.target_load_factor,
+        "curve": [{"load_factor": factor, "failure_probability": each} for factor, each in weibull.curve],
+        "m": weibull.constants.m,
+        "reference_volume": weibull.constants.reference_volume,
+        "size_effect": weibull.size_effect and asdict(weibull.size_effect),
+    }
+
+
+def _scatter(scatter: ScatterResult) -> Entry:
+    sensitivities = sorted((scatter.estimate.sensitivities or {}).items(), key=lambda each: -abs(each[1]))
+    return {
+        "criterion": scatter.criterion.name,
+        **scatter.estimate.summary(),
+        "max_point_probability": scatter.max_point_probability,
+        "cell_id": scatter.point.cell_id,
+        "position": scatter.point.position,
+        "field_cov": scatter.field_cov,
+        "weights": {variable: factor**2 for variable, factor in sensitivities},
+        "target_probability": scatter.target_probability,
+        "target_load_factor": scatter.target_load_factor,
+        "required_safety_factor": scatter.required_safety_factor,
+    }
+
+
+def _hot_spot(fields: Fields, rank: int, spot: RankedSpot) -> Entry:
+    return {
+        "rank": rank,
+        **spot.point.summary(),
+        "material": spot.zone.material.name,
+        "criterion": spot.criterion.name,
+        "safety_factor": spot.safety_factor,
+        **{name: fields.cells[name][spot.point.cell] for name, output in fields.described.items() if output.listed},
+    }
+
+
+def _model(model: Model) -> Entry:
+    return {
+        "name": model.results.name,
+        "format": model.results.format,
+        "points": len(model.mesh.points),
+        "cells": len(model.assessed),
+        "stress_field": model.stress.name,
+        "location": model.stress.sites.location,
+        "idealisations": [Idealisation(kind).name.lower() for kind in np.unique(model.idealisations) if kind],
+        "copies": model.results.copies,
+        "set_aside": model.set_aside,
+        "materials": [
+            {"name": zone.material.name, "cells": zone.cells.sum(), "volume": model.volumes[zone.cells].sum()}
+            for zone in model.zones
+        ],
+    }

@@ -1,0 +1,1 @@
+"""Measures of a path of deviators: its longest chords and its smallest ball."""

@@ -1,1 +1,0 @@
-"""Validates a job, runs the methods, and builds the summary."""

@@ -1,0 +1,76 @@
+"""Life curves. A `shift` moves a curve along log10 N: d·s_N gives the curve of the probability Φ(d) (eq. 9 to 14)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost._core.arrays import Floats
+
+
+@dataclass(frozen=True)
+class Basquin:
+    """σa = σ'f·(2N)^b, in MPa (eq. 3). `log_life_std` is s_N, or None where it is not known."""
+
+    fatigue_strength_coefficient: float
+    exponent: float
+    log_life_std: float | None
+
+    @property
+    def slope(self) -> float:
+        """Wöhler's m (eq. 4)."""
+        return -1 / self.exponent
+
+    def constants(self, shift: float = 0.0) -> dict[str, float]:
+        coefficient = self.fatigue_strength_coefficient * 10 ** (-self.exponent * shift)
+        return {"fatigue_strength_coefficient": coefficient, "exponent": self.exponent}
+
+    def amplitude(self, cycles: Floats, shift: float = 0.0) -> Floats:
+        return self.fatigue_strength_coefficient * (2 * cycles / 10**shift) ** self.exponent
+
+
+@dataclass(frozen=True)
+class MansonCoffin:
+    """εa = σ'f/E·(2N)^b + ε'f·(2N)^c (eq. 1). Its two terms also settle the cyclic stress-strain curve."""
+
+    elastic: Basquin
+    fatigue_ductility_coefficient: float
+    ductility_exponent: float
+    youngs_modulus: float
+
+    @property
+    def log_life_std(self) -> float | None:
+        return self.elastic.log_life_std
+
+    def constants(self, shift: float = 0.0) -> dict[str, float]:
+        ductility = self.fatigue_ductility_coefficient * 10 ** (-self.ductility_exponent * shift)
+        plastic = {"fatigue_ductility_coefficient": ductility, "ductility_exponent": self.ductility_exponent}
+        return self.elastic.constants(shift) | plastic
+
+    def amplitude(self, cycles: Floats, shift: float = 0.0) -> Floats:
+        plastic = self.fatigue_ductility_coefficient * (2 * cycles / 10**shift) ** self.ductility_exponent
+        return self.elastic.amplitude(cycles, shift) / self.youngs_modulus + plastic
+
+    def log_reversals(self, strain: Floats) -> Floats:
+        """ln 2N at these strain amplitudes, with no mean stress."""
+        elastic = self.elastic.fatigue_strength_coefficient / self.youngs_modulus
+        plastic = self.fatigue_ductility_coefficient
+        return solve_two_powers(strain, elastic, self.elastic.exponent, plastic, self.ductility_exponent)
+
+    def stress(self, strain: Floats) -> Floats:
+        """The stress amplitude of the cyclic curve at strain amplitudes of 0 or more."""
+        reversals = self.log_reversals(np.maximum(strain, 1e-30))
+        return self.elastic.fatigue_strength_coefficient * np.exp(self.elastic.exponent * reversals)
+
+
+def solve_two_powers(total: Floats, one: Floats | float, b: float, other: float, c: float) -> Floats:
+    """ln x, where one·x^b + other·x^c = total, and b and c are negative."""
+    log_one, log_other = np.log(one / total), np.log(other / total)
+    # Either term alone gives too short a life, and from that side Newton's method cannot overshoot.
+    log_x = np.maximum(-log_one / b, -log_other / c)
+    for _ in range(50):
+        first, second = np.exp(log_one + b * log_x), np.exp(log_other + c * log_x)
+        step = np.log(first + second) * (first + second) / (b * first + c * second)
+        log_x = log_x - step
+        if not np.abs(step).max(initial=0.0) > 1e-7:
+            break
+    return log_x

@@ -1,0 +1,1 @@
+"""Results and settings become a `Model`, once, for every analysis."""

@@ -1,0 +1,113 @@
+"""Builds the model: which cells are assessed, their volumes and their zones."""
+
+import numpy as np
+
+from fepost._core.arrays import Mask
+from fepost._core.errors import InputError
+from fepost.loading.choice import check_steps
+from fepost.loading.cycle import Cycle
+from fepost.mesh.cells import SHAPES, cell_type_name
+from fepost.mesh.geometry import Geometry
+from fepost.mesh.mesh import Mesh
+from fepost.mesh.sites import blocks_within, used_sites
+from fepost.mesh.units import Units
+from fepost.model.flat import settle_flat_cells
+from fepost.model.model import Model, Zone
+from fepost.model.plausibility import check_model
+from fepost.model.selection import cells_by_material, select
+from fepost.model.settings import ModelSettings
+from fepost.readers import Results
+from fepost.readers.tensors import Tensor, find_tensor
+
+
+def find_stress(results: Results, settings: ModelSettings) -> Tensor:
+    return find_tensor(results, "stress", settings.field, settings.component_order)
+
+
+def build_model(
+    results: Results, stress: Tensor, cycle: Cycle, settings: ModelSettings, strain: Tensor | None = None
+) -> Model:
+    """The cells that have stress, can be integrated and are not excluded, with their history read and checked."""
+    mesh, units = results.mesh, Units.given(settings.stress_unit, settings.length_unit)
+    assessed, set_aside = _cells_with_stress(mesh, stress, settings, units)
+    flat = settle_flat_cells(mesh, blocks_within(stress.sites.element_blocks, assessed), settings, units.millimetres)
+    set_aside["that are skins on the solids"] = int(flat.skins.sum())
+    assessed &= ~flat.skins
+    set_aside = {reason: count for reason, count in set_aside.items() if count}
+    counts = "; ".join(f"{count:,} {reason}" for reason, count in set_aside.items())
+    if not assessed.any():
+        raise InputError(
+            f"{results.name} has no cell left to assess ({counts or 'it has none'}). Give a result with stress on "
+            "solid, plane or shell elements, and exclude less."
+        )
+    warnings = [*results.warnings, *stress.warnings]
+    if set_aside:
+        warnings.append(f"Some cells are not assessed, and hold NaN in the fields: {counts}.")
+    warnings += flat.warnings
+
+    geometry = Geometry(mesh, units.millimetres, flat.depth)
+    volumes, folded = geometry.volumes(np.flatnonzero(assessed))
+    if not volumes.any():
+        raise InputError(f"The cells of {results.name} have no volume. Check its coordinates.")
+    if folded.any():
+        warnings.append(
+            f"{folded.sum():,} cells, such as cell {mesh.cell_ids[folded.argmax()]}, are folded over themselves. "
+            "Their volume and stress are doubtful: check the mesh and its node order."
+        )
+
+    element_blocks = blocks_within(stress.sites.element_blocks, assessed)
+    zones = []
+    for material, cells in cells_by_material(mesh, assessed, settings.material, settings.region, units.millimetres):
+        own_blocks = blocks_within(element_blocks, cells)
+        zones.append(Zone(material, cells, own_blocks, used_sites(own_blocks, stress.sites.count)))
+    model = Model(
+        results=results,
+        stress=stress,
+        strain=strain,
+        cycle=cycle,
+        units=units,
+        geometry=geometry,
+        idealisations=flat.idealisations,
+        assessed=assessed,
+        set_aside=set_aside,
+        element_blocks=element_blocks,
+        sites=used_sites(element_blocks, stress.sites.count),
+        zones=tuple(zones),
+        volumes=volumes,
+        warnings=warnings,
+    )
+    if strain is not None:
+        _require_strain_beside_stress(model, strain)
+    warnings += check_model(model, settings)
+    return model
+
+
+def _cells_with_stress(
+    mesh: Mesh, stress: Tensor, settings: ModelSettings, units: Units
+) -> tuple[Mask, dict[str, int]]:
+    """The cells that could be assessed, and the count of the others by their reason."""
+    assessed = np.ones(len(mesh.cell_types), dtype=bool)
+    for number, selection in enumerate(settings.exclude, 1):
+        assessed &= ~select(mesh, selection, units.millimetres, f"[[exclude]] {number}")
+    set_aside = {"excluded by the job": int((~assessed).sum())}
+    for cell_type, cells in mesh.by_type(np.flatnonzero(assessed)):
+        if cell_type not in SHAPES:
+            set_aside[f"of a type that is not assessed ({cell_type_name(cell_type)})"] = len(cells)
+            assessed[cells] = False
+    has_stress = np.zeros_like(assessed)
+    for block in stress.sites.element_blocks:
+        has_stress[block.cells] = True
+    set_aside["without stress"] = int((assessed & ~has_stress).sum())
+    return assessed & has_stress, set_aside
+
+
+def _require_strain_beside_stress(model: Model, strain: Tensor) -> None:
+    has_strain = np.zeros(strain.sites.count, dtype=bool)
+    has_strain[used_sites(strain.sites.element_blocks, strain.sites.count)] = True
+    alike = (strain.sites.location, strain.sites.count) == (model.stress.sites.location, model.site_count)
+    if not alike or not has_strain[model.sites].all():
+        raise InputError(
+            f"The strain '{strain.name}' is not given at the same places as the stress '{model.stress.name}'. "
+            "Write both alike, or leave out --strain-field to use Hooke's law."
+        )
+    check_steps(model.results, strain, [*model.cycle.steps, *model.cycle.constant])

@@ -1,0 +1,50 @@
+"""Symmetric tensors in NumPy arrays (..., 6), in the order of `COMPONENTS` and with tensor shear."""
+
+import numpy as np
+
+from fepost._core.arrays import Floats
+
+COMPONENTS = ("xx", "yy", "zz", "xy", "yz", "xz")
+_ROWS, _COLUMNS = [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]
+
+
+def as_matrices(tensors: Floats) -> Floats:
+    """(..., 6) as (..., 3, 3)."""
+    return tensors[..., [[0, 3, 5], [3, 1, 4], [5, 4, 2]]]
+
+
+def from_matrices(matrices: Floats) -> Floats:
+    """Symmetric (..., 3, 3) as (..., 6)."""
+    return matrices[..., _ROWS, _COLUMNS]
+
+
+def hydrostatic_stress(stress: Floats) -> Floats:
+    """A third of the trace: positive in tension."""
+    return stress[..., :3].mean(axis=-1)
+
+
+def von_mises(stress: Floats) -> Floats:
+    """The von Mises stress (...), in double precision. It is not finite where the tensors are not."""
+    with np.errstate(invalid="ignore", over="ignore"):
+        xx, yy, zz, xy, yz, xz = np.moveaxis(np.asarray(stress, dtype=float), -1, 0)
+        return np.sqrt(0.5 * ((xx - yy) ** 2 + (yy - zz) ** 2 + (zz - xx) ** 2) + 3 * (xy**2 + yz**2 + xz**2))
+
+
+def principal_values(tensors: Floats) -> Floats:
+    """(..., 3), the lowest first."""
+    return np.linalg.eigvalsh(as_matrices(tensors))
+
+
+def rotated(tensors: Floats, rotation: Floats) -> Floats:
+    """R·σ·Rᵀ. If the columns of R (..., 3, 3) are local axes, this takes local components to global ones."""
+    return from_matrices(rotation @ as_matrices(tensors) @ np.swapaxes(rotation, -1, -2))
+
+
+def traction(stress: Floats, normal: Floats) -> Floats:
+    """σ·n (..., 3), on the planes of these unit normals (..., 3)."""
+    return (as_matrices(stress) @ normal[..., None])[..., 0]
+
+
+def normal_stress(stress: Floats, normal: Floats) -> Floats:
+    """n·σ·n, on the planes of these unit normals (..., 3)."""
+    return (traction(stress, normal) * normal).sum(axis=-1)
