@@ -7,6 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost.model.fields import OutputField
 
 SAFE_TO_DANGER = ("#2f68ad", "#6aa5d6", "#b3d2ea", "#f4f2ee", "#f6c0a0", "#df6a4b", "#a3161f")
 LOW_TO_HIGH = ("#b3d2ea", "#fbe7a1", "#f7b452", "#e8702f", "#bd2a26", "#6b0a2b")
@@ -24,25 +25,30 @@ class Scale(NamedTuple):
     log: bool = False
 
 
-def scale_for(name: str, values: Floats) -> Scale:
-    """Red is always the worse end. Cs has 0 in the middle, and a safety factor 1."""
+def scale_for(output: OutputField, values: Floats) -> Scale:
+    """Red is always the worse end. A margin has 0 in the middle, and a factor 1."""
     finite = values[np.isfinite(values)]
     low, high = (float(finite.min()), float(finite.max())) if finite.size else (0.0, 1.0)
-    if name.startswith("Cs_"):
-        # The same for every model, from unloaded at −1. Red comes quickly, so that just past the limit shows.
-        cs = np.linspace(-1, 1, 81)
-        return Scale(
-            -1.0, 1.0, _blend(SAFE_TO_DANGER, np.where(cs < 0, 0.5 + cs / 2, 0.5 + 0.5 * np.abs(cs / 0.3) ** 0.4))
-        )
-    if name.startswith("safety_factor"):
-        return Scale(0.5, 2.0, SAFE_TO_DANGER[::-1], log=True)
-    if name.startswith("life"):
-        shortest = 10.0 ** math.floor(math.log10(finite[finite > 0].min() if high > 0 else 1.0))
-        return Scale(shortest, shortest * 10**_DECADES, LOW_TO_HIGH[::-1], log=True)
-    if name.startswith(("failure_probability", "damage", "risk")):
-        top = 10.0 ** math.ceil(math.log10(min(high, 1e6))) if high > 1e-200 else 1.0
-        return Scale(top / 10**_DECADES, top, LOW_TO_HIGH, log=True)
-    return Scale(low, high if high > low else low + 1.0, LOW_TO_HIGH)
+    match output.scale:
+        case "margin":
+            scale = Scale(-1.0, 1.0, _margin_colours())
+        case "factor":
+            scale = Scale(0.5, 2.0, SAFE_TO_DANGER, log=True)
+        case "decades" if output.worse == "lower":
+            bottom = 10.0 ** math.floor(math.log10(finite[finite > 0].min() if high > 0 else 1.0))
+            scale = Scale(bottom, bottom * 10**_DECADES, LOW_TO_HIGH, log=True)
+        case "decades":
+            top = 10.0 ** math.ceil(math.log10(min(high, 1e6))) if high > 1e-200 else 1.0
+            scale = Scale(top / 10**_DECADES, top, LOW_TO_HIGH, log=True)
+        case "linear":
+            scale = Scale(low, high if high > low else low + 1.0, LOW_TO_HIGH)
+    return scale._replace(colours=scale.colours[:: output.sign])
+
+
+def _margin_colours() -> tuple[str, ...]:
+    """The same for every model, from unloaded at −1. Red comes quickly, so that just past the limit shows."""
+    margin = np.linspace(-1, 1, 81)
+    return _blend(SAFE_TO_DANGER, np.where(margin < 0, 0.5 + margin / 2, 0.5 + 0.5 * np.abs(margin / 0.3) ** 0.4))
 
 
 def _blend(colours: tuple[str, ...], places: Floats) -> tuple[str, ...]:

@@ -28,8 +28,9 @@ from vtkmodules.vtkRenderingCore import vtkCoordinate
 from fepost._core.arrays import Floats
 from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES
-from fepost.model.fields import lower_is_worse
+from fepost.model.fields import OutputField
 from fepost.output.colours import NOT_ASSESSED, Scale, leading_field, scale_for
+from fepost.output.saved_fields import saved_fields
 
 _FONT = str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"))  # VTK's own has few symbols
 _INK, _ALARM = "#1c2430", "#a3161f"
@@ -55,6 +56,7 @@ def plot(grid: Any, summary: Mapping[str, Any], field: str | None = None, screen
         raise InputError(f"There is no field '{field}'. Choose from {', '.join(names)}.")
     if screenshot is not None and Path(screenshot).suffix.lower() != ".png":
         raise InputError(f"The screenshot {screenshot} would be a PNG file. Give a name that ends in .png.")
+    outputs = saved_fields(names, summary.get("output_fields"))
     in_kernel = "ipykernel" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
     notebook = screenshot is None and (in_kernel if pv.global_theme.notebook is None else pv.global_theme.notebook)
     windowed = screenshot is None and not notebook and not pv.OFF_SCREEN
@@ -62,7 +64,7 @@ def plot(grid: Any, summary: Mapping[str, Any], field: str | None = None, screen
     with pv.vtk_verbosity("error"):  # VTK warns of each kind of window that it tries in vain
         plotter = pv.Plotter(off_screen=not windowed, notebook=notebook, window_size=[1280, 800], title="fepost")
         try:
-            scene = _Scene(plotter, grid, summary, names, windowed)
+            scene = _Scene(plotter, grid, summary, outputs, windowed)
             scene.show(field or leading_field(names, summary["verdict"].get("criterion")))
             if screenshot is not None:
                 _save(plotter, Path(screenshot))
@@ -199,8 +201,11 @@ def _ticks(scale: Scale) -> dict[float, str]:
 
 
 class _Scene:
-    def __init__(self, plotter: Any, grid: Any, summary: Mapping[str, Any], names: list[str], keys: bool) -> None:
-        self.plotter, self.grid, self.names, self.skin = plotter, grid, names, _Skin(grid)
+    def __init__(
+        self, plotter: Any, grid: Any, summary: Mapping[str, Any], outputs: Mapping[str, OutputField], keys: bool
+    ) -> None:
+        self.plotter, self.grid, self.skin = plotter, grid, _Skin(grid)
+        self.outputs, self.names = outputs, list(outputs)
         self.colours, surface = pv.LookupTable(scalar_range=(0, 1)), self.skin.surface
         plotter.set_background("white")
         surface.point_data["shade"] = np.zeros(surface.n_points)
@@ -280,12 +285,13 @@ class _Scene:
 
     def show(self, name: str) -> None:
         values = np.asarray(self.grid.cell_data[name] if name in self.grid.cell_data else self.grid[name], float)
-        self.name, scale, known = name, scale_for(name, values), values[~np.isnan(values)]
+        self.name, output = name, self.outputs[name]
+        scale, known = scale_for(output, values), values[~np.isnan(values)]
         self.skin.surface.point_data["shade"][:] = self.skin.shades(name, scale)
         self.colours.cmap = LinearSegmentedColormap.from_list(name, scale.colours)
         self.colours.nan_color, self.colours.annotations = NOT_ASSESSED, _ticks(scale)
         self.legend.SetDrawNanAnnotation(len(known) < len(values))
-        word, worst = ("lowest", np.min) if lower_is_worse(name) else ("highest", np.max)
+        word, worst = ("lowest", np.min) if output.worse == "lower" else ("highest", np.max)
         self.title.input = name.translate(_LITERAL) + (f"\n{word} {worst(known):.4g}" if known.size else "")
 
 

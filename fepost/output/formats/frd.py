@@ -10,7 +10,7 @@ import numpy as np
 from fepost._core.arrays import Floats, Integers, Mask
 from fepost.mesh.cells import CellType
 from fepost.mesh.mesh import Mesh
-from fepost.model.fields import Fields, lower_is_worse
+from fepost.model.fields import Fields
 from fepost.output.folder import Writer
 from fepost.output.formats.digits import batches, scientific, side_by_side, whole
 from fepost.output.formats.names import distinct
@@ -145,7 +145,7 @@ def _elements(mesh: Mesh, point_ids: Integers, cell_ids: Integers, assessed: Mas
 
 def _at_nodes(mesh: Mesh, fields: Fields, name: str) -> Floats:
     """The point field, or else the worst of each node's assessed cells."""
-    worse = np.fmin if lower_is_worse(name) else np.fmax
+    worse = np.fmin if fields.described[name].worse == "lower" else np.fmax
     if name not in fields.points:
         values = np.full(len(mesh.points), np.nan)
         worse.at(values, mesh.connectivity, np.repeat(fields.cells[name].astype(float), np.diff(mesh.offsets)))

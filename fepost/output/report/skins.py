@@ -8,11 +8,12 @@ from typing import Any
 import numpy as np
 
 from fepost.analyses.outcome import Outcome
+from fepost.model.fields import OutputField
 from fepost.output.report.view import Surface, model_data, reduced, surfaces, view_data
+from fepost.output.saved_fields import saved_fields
 
 SKIN = ".skin.npz"
 _BYTES_IN_ALL = 13_000_000
-_COMPARED = ("Cs_", "safety_factor", "failure_probability", "damage", "life", "W_g_eq")
 
 
 def save_skin(path: Path, outcome: Outcome) -> None:
@@ -21,13 +22,12 @@ def save_skin(path: Path, outcome: Outcome) -> None:
     for part, surface in zip(("assessed", "others"), surfaces(outcome.mesh, outcome.fields), strict=True):
         arrays |= {f"{part} points": surface.points, f"{part} triangles": surface.triangles.astype(np.int32)}
         for name, values in surface.values.items():
-            if name.startswith(_COMPARED):
-                arrays[f"{part} {'on_points' if surface.on_points[name] else 'on_triangles'} {name}"] = values
+            arrays[f"{part} {'on_points' if surface.on_points[name] else 'on_triangles'} {name}"] = values
     with path.open("wb") as file:
         np.savez(file, **arrays)
 
 
-def _load(path: Path, part: str) -> Surface:
+def _load(path: Path, part: str, summary: Mapping[str, Any]) -> Surface:
     with np.load(path) as arrays:
         fields = {key: key.split(" ", 2) for key in arrays.files if key.startswith(f"{part} on_")}
         return Surface(
@@ -35,6 +35,7 @@ def _load(path: Path, part: str) -> Surface:
             arrays[f"{part} triangles"].astype(np.int64),
             {name: arrays[key] for key, (_, _, name) in fields.items()},
             {name: where == "on_points" for _, where, name in fields.values()},
+            saved_fields([name for _, _, name in fields.values()], summary.get("output_fields")),
         )
 
 
@@ -51,9 +52,13 @@ def shared_view(folder: Path, variants: Sequence[Mapping[str, Any]]) -> dict[str
     """The variants on one colour scale. Only one whole skin is in memory at a time."""
     models = []
     ranges: dict[str, list[Any]] = defaultdict(list)
+    described: dict[str, OutputField] = {}
     share = _BYTES_IN_ALL / len(variants)
     for each in variants:
-        assessed, others = (_load(folder / each["folder"] / SKIN, part) for part in ("assessed", "others"))
+        assessed, others = (
+            _load(folder / each["folder"] / SKIN, part, each["summary"]) for part in ("assessed", "others")
+        )
+        described |= assessed.described
         for name, values in assessed.values.items():
             finite = values[np.isfinite(values)]
             ranges[name] += [
@@ -62,4 +67,4 @@ def shared_view(folder: Path, variants: Sequence[Mapping[str, Any]]) -> dict[str
         assessed = _within(assessed, share * (0.85 if len(others.triangles) else 1))
         models.append(model_data(each["name"], assessed, _within(others, 0.15 * share), each["summary"]["hotspots"]))
     criterion = variants[0].get("criterion")
-    return view_data(models, {name: np.array(ends) for name, ends in ranges.items()}, criterion)
+    return view_data(models, {described[name]: np.array(ends) for name, ends in ranges.items()}, criterion)

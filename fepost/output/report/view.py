@@ -11,11 +11,10 @@ from fepost._core.arrays import Floats, Integers
 from fepost.analyses.summary import plain
 from fepost.mesh.faces import skin
 from fepost.mesh.mesh import Mesh
-from fepost.model.fields import Fields, lower_is_worse
+from fepost.model.fields import Fields, OutputField
 from fepost.output.colours import NOT_ASSESSED, leading_field, scale_for
 
 MOST_TRIANGLES = 80_000
-_SHOWN = ("Cs_", "safety_factor", "failure_probability", "damage", "life", "W_g_eq", "risk", "influence", "nonprop")
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,11 +25,12 @@ class Surface:
     triangles: Integers
     values: dict[str, Floats]
     on_points: dict[str, bool]
+    described: Mapping[str, OutputField]
 
 
 def surfaces(mesh: Mesh, fields: Fields, most: int = MOST_TRIANGLES) -> tuple[Surface, Surface]:
     """The skin of the assessed cells with the fields worth showing, and that of the others."""
-    names = [name for name in fields.cells if name.startswith(_SHOWN)]
+    names = [name for name in fields.cells if fields.described[name].shown]
     assessed = ~np.isnan(fields.cells[names[0]])
     return (
         _surface(mesh, np.flatnonzero(assessed), fields, names, most),
@@ -45,7 +45,7 @@ def _surface(mesh: Mesh, cells: Integers, fields: Fields, names: Sequence[str], 
     place[used] = np.arange(len(used))
     on_points = {name: name in fields.points for name in names}
     values = {name: fields.points[name][used] if on_points[name] else fields.cells[name][owners] for name in names}
-    whole = Surface(mesh.points[used].astype(float), place[corners], values, on_points)
+    whole = Surface(mesh.points[used].astype(float), place[corners], values, on_points, fields.described)
     return whole if len(corners) <= most else reduced(whole, most)
 
 
@@ -65,13 +65,13 @@ def reduced(whole: Surface, most: int) -> Surface:
         size *= max(1.05 * np.sqrt(len(triangles) / most), 1.1)
     values = {}
     for name, each in whole.values.items():
-        sign = -1 if lower_is_worse(name) else 1
+        sign = whole.described[name].sign
         worst = np.full(len(counts), -np.inf)
         for places in [merged] if whole.on_points[name] else merged[whole.triangles.T]:
             np.maximum.at(worst, places, sign * each)
         values[name] = sign * worst
     points = np.column_stack([np.bincount(merged, along) / counts for along in whole.points.T])
-    return Surface(points, triangles, values, dict.fromkeys(values, True))
+    return Surface(points, triangles, values, dict.fromkeys(values, True), whole.described)
 
 
 def _packed(values: np.ndarray, kind: str) -> str:
@@ -101,14 +101,18 @@ def model_data(name: str, assessed: Surface, others: Surface, spots: Sequence[Ma
     }
 
 
-def view_data(models: Sequence[dict[str, Any]], ranges: Mapping[str, Floats], criterion: str | None) -> dict[str, Any]:
+def view_data(
+    models: Sequence[dict[str, Any]], ranges: Mapping[OutputField, Floats], criterion: str | None
+) -> dict[str, Any]:
     """`ranges` holds, for each field, values that span those of all the models."""
-    scales = {name: scale_for(name, values)._asdict() for name, values in ranges.items()}
+    scales = {output.name: scale_for(output, values)._asdict() for output, values in ranges.items()}
     return {"models": models, "scales": scales, "first": leading_field(scales, criterion), "grey": NOT_ASSESSED}
 
 
 def single_view(mesh: Mesh, fields: Fields, summary: Mapping[str, Any]) -> dict[str, Any]:
     model = model_data("", *surfaces(mesh, fields), summary["hotspots"])
     return view_data(
-        [model], {name: fields.cells[name] for name in model["fields"]}, summary["verdict"].get("criterion")
+        [model],
+        {fields.described[name]: fields.cells[name] for name in model["fields"]},
+        summary["verdict"].get("criterion"),
     )
