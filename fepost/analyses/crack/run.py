@@ -12,16 +12,17 @@ import numpy as np
 from fepost._core.arrays import Floats
 from fepost._core.errors import InputError
 from fepost._core.threads import using_threads
+from fepost._core.words import probability_in_words
 from fepost.analyses.crack.loads import service_life
 from fepost.analyses.crack.model import CrackModel, build_crack_model
 from fepost.analyses.crack.reliability import approaches, solve_crack
 from fepost.analyses.crack.section import Section, section_at
 from fepost.analyses.crack.settings import CrackJob, CrackSpot
 from fepost.analyses.given import read_job
-from fepost.analyses.hot_spot import Spot, find_spot
+from fepost.analyses.hot_spot import HotSpot, find_hot_spot
 from fepost.analyses.outcome import Outcome
 from fepost.analyses.summary import as_typed, make_summary, plain
-from fepost.analyses.verdict import estimate_in_words, probability_misses, standing
+from fepost.analyses.verdict import Compliance, probability_misses
 from fepost.crack.failure import MODES
 from fepost.crack.growth import trace
 from fepost.crack.loads import PROCESS
@@ -43,11 +44,11 @@ def run_crack(source: Any, settings: Mapping[str, Any]) -> Outcome:
     """The life of a fixed flaw, or the failure probability where anything is random."""
     given = read_job(CrackJob, source, settings)
     job = given.job
-    spots: list[tuple[CrackSpot, Spot, Section]] = []
+    spots: list[tuple[CrackSpot, HotSpot, Section]] = []
 
     def section_of(each: CrackJob) -> Section | None:
         if each.hotspot and not any(known == each.hotspot for known, *_ in spots):
-            spot = find_spot(each.hotspot)
+            spot = find_hot_spot(each.hotspot)
             spots.append((each.hotspot, spot, section_at(spot, each.hotspot.normal and np.array(each.hotspot.normal))))
         return next((section for known, _, section in spots if known == each.hotspot), None)
 
@@ -70,14 +71,14 @@ def run_crack(source: Any, settings: Mapping[str, Any]) -> Outcome:
         label = ", ".join(f"{key} = {value}" for key, value in values.items())
         warnings += [f"At {label}: {each}" for each in case.warnings if _kind(each) not in map(_kind, main.warnings)]
     for _, spot, section in spots:
-        warnings += spot.warnings + section.warnings
+        warnings += spot.model.warnings + section.warnings
         files += spot.files
     if job.hotspot:
-        body["hotspot"] = spots[0][1].summary() | spots[0][2].summary()
+        body["hotspot"] = spots[0][1].point.summary() | spots[0][2].summary()
     body = plain(body)
     body = {"verdict": _verdict(body, job), **body}
     if job.requirement:
-        body["requirement"] = standing(job.requirement, _misses(body, job))
+        body["requirement"] = Compliance(job.requirement.model_dump(exclude_none=True), _misses(body, job)).summary()
         body["verdict"]["holds"] = body["requirement"]["met"]
     summary = make_summary("crack", body, warnings, files, job)
     tables = {
@@ -166,7 +167,7 @@ def _verdict(body: Mapping[str, Any], job: CrackJob) -> dict[str, Any]:
     if "cycles_to_failure" not in body:
         text = "FORM did not converge. Choose a sampling method."
         if body["failure_probability"] is not None:
-            text = f"The probability of failure within {job.load.cycles:,.0f} cycles is {estimate_in_words(body)}."
+            text = f"The probability of failure within {job.load.cycles:,.0f} cycles is {probability_in_words(body['failure_probability'], body['is_upper_bound'])}."
     elif mode := body["failure_mode"]:
         when = f"after {body['cycles_to_failure']:,.0f} cycles" if body["cycles_to_failure"] else "at the first load"
         size = f"{body['depth']:.3g} mm deep and {2 * body['half_length']:.3g} mm long"
@@ -184,7 +185,9 @@ def _misses(body: Mapping[str, Any], job: CrackJob) -> list[str]:
     assert job.requirement is not None
     if (allowed := job.requirement.failure_probability) is not None:
         service_life(job.load)
-        return probability_misses({"converged": True, **body}, allowed, "The failure probability")
+        is_sure = body.get("converged", True)
+        highest = body["failure_probability"] if is_sure else (body["interval"] or [1.0])[-1]
+        return probability_misses("The failure probability", highest, allowed, is_sure)
     if "cycles_to_failure" not in body:
         raise InputError("This job is random, so its [requirement] is a failure_probability, within cycles in [load].")
     life, wanted = body["cycles_to_failure"], job.requirement.life_cycles

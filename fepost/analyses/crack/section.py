@@ -7,7 +7,7 @@ import numpy as np
 
 from fepost._core.arrays import Floats, Integers
 from fepost._core.errors import InputError
-from fepost.analyses.hot_spot import Spot
+from fepost.analyses.hot_spot import HotSpot
 from fepost.mesh.cells import SHAPES
 from fepost.mesh.mesh import Idealisation
 from fepost.mesh.through_wall import Ray, surface_normals
@@ -54,9 +54,9 @@ class Section:
         }
 
 
-def section_at(spot: Spot, normal: Floats | None) -> Section:
+def section_at(spot: HotSpot, normal: Floats | None) -> Section:
     """Linearise the stress along the surface's normal, or along the line of a given one."""
-    is_shell = spot.model.idealisations[spot.cell] == Idealisation.SHELL
+    is_shell = spot.model.idealisations[spot.point.cell] == Idealisation.SHELL
     thickness, outward, surface, inside, warnings = _across_shell(spot) if is_shell else _across_solid(spot, normal)
     tangents = np.linalg.svd(outward[None])[2][1:]
     angles = np.radians(np.arange(0, 180, 0.5))
@@ -80,7 +80,7 @@ def section_at(spot: Spot, normal: Floats | None) -> Section:
     return section
 
 
-def _stress_in(spot: Spot, cells: Integers, natural: Floats) -> Floats:
+def _stress_in(spot: HotSpot, cells: Integers, natural: Floats) -> Floats:
     """The history (instants, points, 6) at natural coordinates of cells."""
     found: dict[int, Floats] = {}
     for element_block in spot.model.element_blocks:
@@ -89,27 +89,29 @@ def _stress_in(spot: Spot, cells: Integers, natural: Floats) -> Floats:
             weights = np.full((len(points), len(sites)), 1 / len(sites))
             if element_block.natural is not None:
                 weights = SHAPES[element_block.cell_type].family.interpolation(element_block.natural, natural[points])
-            found |= dict(zip(points, (weights @ spot.history.block(sites).instants()).swapaxes(0, 1), strict=True))
+            found |= dict(
+                zip(points, (weights @ spot.model.history.block(sites).instants()).swapaxes(0, 1), strict=True)
+            )
     return np.stack([found[point] for point in range(len(cells))], axis=1)
 
 
-def _nodes_by_distance(spot: Spot) -> tuple[Integers, Floats]:
+def _nodes_by_distance(spot: HotSpot) -> tuple[Integers, Floats]:
     """The nodes of the spot's cell with their natural coordinates, the nearest first."""
     mesh = spot.model.mesh
-    nodes = mesh.nodes_of(np.array([spot.cell]))[0]
-    order = np.argsort(np.linalg.norm(mesh.points[nodes] - spot.position, axis=1))
-    return nodes[order], SHAPES[int(mesh.cell_types[spot.cell])].nodes[order]
+    nodes = mesh.nodes_of(np.array([spot.point.cell]))[0]
+    order = np.argsort(np.linalg.norm(mesh.points[nodes] - spot.point.position, axis=1))
+    return nodes[order], SHAPES[int(mesh.cell_types[spot.point.cell])].nodes[order]
 
 
 _Line = tuple[float, Floats, Floats, Floats, list[str]]
 
 
-def _across_shell(spot: Spot) -> _Line:
+def _across_shell(spot: HotSpot) -> _Line:
     model, (nodes, natural) = spot.model, _nodes_by_distance(spot)
-    thickness = model.geometry.depth[spot.cell]
+    thickness = model.geometry.depth[spot.point.cell]
     if not thickness > 0:
         raise InputError("The shell's thickness is not known. Give thickness in [hotspot].")
-    faces = _stress_in(spot, np.full(2, spot.cell), natural[0] * [1, 1, 0] + [[0, 0, 0], [0, 0, 1]])
+    faces = _stress_in(spot, np.full(2, spot.point.cell), natural[0] * [1, 1, 0] + [[0, 0, 0], [0, 0, 1]])
     points = model.mesh.points[nodes]
     normal = np.linalg.svd(points - points.mean(axis=0))[2][2]
     worse = int(np.ptp(faces, axis=0).max(axis=1).argmax())
@@ -117,7 +119,7 @@ def _across_shell(spot: Spot) -> _Line:
     return thickness, normal, faces[:, worse], inside, []
 
 
-def _across_solid(spot: Spot, given: Floats | None) -> _Line:
+def _across_solid(spot: HotSpot, given: Floats | None) -> _Line:
     mesh = spot.model.mesh
     # Excluded cells are still part of the wall.
     cells = np.concatenate(
@@ -128,13 +130,13 @@ def _across_solid(spot: Spot, given: Floats | None) -> _Line:
         ]
     )
     nodes, naturals = _nodes_by_distance(spot)
-    for node, natural in zip(nodes[: 1 if spot.is_nodal else None], naturals, strict=False):
+    for node, natural in zip(nodes[: 1 if spot.model.is_nodal else None], naturals, strict=False):
         if normals := surface_normals(mesh, cells, node):
-            surface = _stress_in(spot, np.array([spot.cell]), natural[None])[:, 0]
+            surface = _stress_in(spot, np.array([spot.point.cell]), natural[None])[:, 0]
             break
     else:
         raise InputError(
-            f"The hot spot, in cell {mesh.cell_ids[spot.cell]}, is not on the surface, where a surface crack starts. "
+            f"The hot spot, in cell {mesh.cell_ids[spot.point.cell]}, is not on the surface, where a surface crack starts. "
             "Choose another rank, or name a node of the surface with point_id."
         )
     if given is not None:
@@ -163,8 +165,10 @@ def _across_solid(spot: Spot, given: Floats | None) -> _Line:
     return lengths[thinnest], choices[thinnest], surface, _stress_in(spot, along, natural), warnings
 
 
-def _is_like(spot: Spot, cell_type: int) -> bool:
-    return SHAPES[cell_type].family.dimension == SHAPES[int(spot.model.mesh.cell_types[spot.cell])].family.dimension
+def _is_like(spot: HotSpot, cell_type: int) -> bool:
+    return (
+        SHAPES[cell_type].family.dimension == SHAPES[int(spot.model.mesh.cell_types[spot.point.cell])].family.dimension
+    )
 
 
 def _kept_inside(normal: Floats, all_normals: list[Floats]) -> Floats:

@@ -6,7 +6,7 @@ from pydantic import AfterValidator, Field, model_validator
 
 from fepost._input.distribution import Correlation, Uncertain
 from fepost._input.settings import ANY_CASE, Count, InputPath, Many, Number, Positive, Probability, Settings
-from fepost.analyses.hot_spot import HotSpot
+from fepost.analyses.hot_spot import HotSpotSettings
 from fepost.materials import Material, NamedMaterial
 from fepost.materials.crack_growth import CrackGrowth
 from fepost.model.settings import Corner
@@ -88,7 +88,7 @@ class CrackLoad(Settings):
         return self
 
 
-class CrackSpot(HotSpot):
+class CrackSpot(HotSpotSettings):
     """`normal` overrules the surface's own."""
 
     normal: Annotated[Corner, AfterValidator(_has_a_length)] | None = None

@@ -12,10 +12,10 @@ from fepost._core.words import probability_in_words
 from fepost._input.distribution import Correlation, Distribution, Uncertain
 from fepost._input.settings import Many, Probability, Settings, as_word
 from fepost.analyses.given import read_job
-from fepost.analyses.hot_spot import HotSpot, Spot, find_spot
+from fepost.analyses.hot_spot import HotSpot, HotSpotSettings, find_hot_spot
 from fepost.analyses.outcome import Outcome
 from fepost.analyses.summary import make_summary, plain
-from fepost.analyses.verdict import estimate_in_words, probability_misses, standing
+from fepost.analyses.verdict import Compliance, estimate_misses
 from fepost.interference.goodman import FROM_MEAN_AND_AMPLITUDE, FROM_MIN_AND_MAX, Interference
 from fepost.materials import Material, NamedMaterial
 from fepost.materials.quantities import STRONGEST_METAL
@@ -57,7 +57,7 @@ class InterferenceJob(Settings):
     ultimate_strength: Uncertain | None = None
     factors: dict[str, Uncertain] = Field(default_factory=dict)
     stress: Stress = Field(default_factory=Stress)
-    hotspot: HotSpot | None = None
+    hotspot: HotSpotSettings | None = None
     correlation: Many[Correlation] = ()
     method: Method = Field(default_factory=Method)
     requirement: ProbabilityRequirement | None = None
@@ -68,7 +68,7 @@ def run_interference(source: Any, settings: Mapping[str, Any]) -> Outcome:
     """First-order results, with FORM and sampling on the true distributions beside them."""
     given = read_job(InterferenceJob, source, settings)
     job = given.job
-    spot = find_spot(job.hotspot) if job.hotspot else None
+    spot = find_hot_spot(job.hotspot) if job.hotspot else None
     model = _model(job, spot)
     linear, unloaded = model.first_order(), model.first_order(loaded=False)
     form = solve(model.problem, "form", job.method)
@@ -90,14 +90,14 @@ def run_interference(source: Any, settings: Mapping[str, Any]) -> Outcome:
             {"values": values, **_first_order(_model(each, spot if each.hotspot == job.hotspot else None))}
             for values, each in given.sweep
         ],
-        **({"hotspot": spot.summary()} if spot else {}),
+        **({"hotspot": spot.point.summary()} if spot else {}),
     }
     body = plain({"verdict": _verdict(body, sampled.summary()), **body})
     if job.requirement:
-        misses = probability_misses(sampled.summary(), job.requirement.failure_probability, "The failure probability")
-        body["requirement"] = standing(job.requirement, misses)
+        misses = estimate_misses("The failure probability", sampled, job.requirement.failure_probability)
+        body["requirement"] = Compliance(job.requirement.model_dump(exclude_none=True), misses).summary()
         body["verdict"]["holds"] = not misses
-    warnings = [*(spot.warnings if spot else ()), *model.joint.warnings, *_doubts(body, model), *form.warnings]
+    warnings = [*(spot.model.warnings if spot else ()), *model.joint.warnings, *_doubts(body, model), *form.warnings]
     files = [*given.files, *(spot.files if spot else ())]
     summary = make_summary("interference", body, [*warnings, *sampled.warnings], files, job)
     rows = [
@@ -130,8 +130,8 @@ def _variable(name: str, given: Distribution | None, default: float | None, reme
     return variable
 
 
-def _model(job: InterferenceJob, spot: Spot | None) -> Interference:
-    spot = spot or (find_spot(job.hotspot) if job.hotspot else None)
+def _model(job: InterferenceJob, spot: HotSpot | None) -> Interference:
+    spot = spot or (find_hot_spot(job.hotspot) if job.hotspot else None)
     material, from_material = job.material or Material(), ", or a material that has it"
     strengths = [
         _variable("fatigue_limit", job.fatigue_limit, material.fatigue_limits.normal, from_material),
@@ -164,7 +164,9 @@ def _verdict(body: Mapping[str, Any], best: Mapping[str, Any]) -> dict[str, Any]
     dependent, independent = (probability_in_words(body[key]["failure_probability"]) for key in _ORDERS[::-1])
     lead = "FORM did not converge."
     if not np.isnan(best["failure_probability"]):
-        lead = f"The failure probability is {estimate_in_words(best)}."
+        lead = (
+            f"The failure probability is {probability_in_words(best['failure_probability'], best['is_upper_bound'])}."
+        )
     first_order = f"To first order it is {dependent}, or {independent} if strength and stress are taken as independent."
     return {"holds": None, "text": f"{lead} {first_order}"}
 

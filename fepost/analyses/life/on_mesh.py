@@ -11,21 +11,19 @@ from fepost._core.errors import InputError
 from fepost._core.threads import map_slices
 from fepost._input.table import read_table
 from fepost.analyses.life.curves import LifeCurve, life_curve
-from fepost.analyses.life.places import Found, count_place, event_duration, life_units, strength_warnings
+from fepost.analyses.life.places import Found, count_place, event_duration, life_units
 from fepost.analyses.life.settings import Event, LifeJob
 from fepost.life.field import Duty, PointDamage
 from fepost.life.scalar import FAR_FROM_PROPORTIONAL
 from fepost.loading.choice import channel_weights, checked_weights, chosen_steps
 from fepost.loading.cycle import Cycle, channels_of
-from fepost.loading.history import History, load_history
+from fepost.loading.history import History
 from fepost.loading.signal import duration_of
 from fepost.materials import Material
-from fepost.mesh.sites import used_sites
-from fepost.model.fields import Fields, locate
+from fepost.model.build import build_model, find_stress
+from fepost.model.fields import Fields, OutputField
 from fepost.model.hotspots import hot_cells
-from fepost.model.model import Model, blocks_within, build_model
-from fepost.model.selection import cells_by_material
-from fepost.model.stress import with_zz
+from fepost.model.model import Model
 from fepost.readers import Results
 
 # Colour maps and JSON need finite numbers.
@@ -39,44 +37,43 @@ def assess_mesh(job: LifeJob, results: Results) -> Found:
     """The fields, and the points that may govern the life at any probability."""
     if any(event.signal is not None for event in job.events):
         raise InputError("The job has both a signal and results. Keep one; unit load cases take loads, not a signal.")
-    model = build_model(results, job)
     rest = job.material or (Material() if job.sn or not job.region else None)
-    materials, warnings = cells_by_material(model.mesh, model.assessed, rest, job.region, model.units.millimetres)
-    steps, step_warnings = chosen_steps(results, model.stress, job.steps)
+    stress = find_stress(results, job)
+    steps, step_warnings = chosen_steps(results, stress, job.steps)
     duty, durations = _duty(job, steps)
     units = life_units(job, durations)
-    history, history_warnings = load_history(
-        Cycle(steps, None if duty.channels is None else duty.channels.T),
-        with_zz(model, [material for material, _ in materials]),
-        None,
-        sites=model.sites,
-        megapascals=model.units.megapascals,
-        load_factor=job.load_factor if duty.channels is None else 1.0,
-        name_site=model.name_site,
-    )
-    warnings = [*model.warnings, *step_warnings, *history_warnings, *warnings]
+    if duty.channels is None:
+        cycle = Cycle(steps, None, load_factor=job.load_factor, warnings=step_warnings)
+    else:
+        cycle = Cycle(steps, duty.channels.T, warnings=step_warnings)
+    model = build_model(results, stress, cycle, job.model_copy(update={"material": rest}))
+    history, warnings = model.history, list(model.warnings)
     life = job.requirement.life / units[job.requirement.unit] if job.requirement else None
 
-    fields, places, peak = Fields(), [], (0.0, int(model.sites[0]))
+    fields, places = Fields(), []
     damage, spread, across = np.zeros((3, model.stress.sites.count))
-    for material, cells in materials:
+    for zone in model.zones:
+        material, sites = zone.material, zone.sites
         # The job's own curve is for the cells that no region gives another.
         has_own = material is not rest and (material.sn or material.strain_life)
         curve = life_curve(
             job.model_copy(update={"sn": None, "strain_life": None}) if has_own else job, material, False
         )
-        element_blocks = blocks_within(model.element_blocks, cells)
-        sites = used_sites(element_blocks, model.stress.sites.count)
         found = _at_sites(history, sites, duty, curve, life)
-        fields.add(model, element_blocks, _fields(found, sites, len(damage), curve, units, life is not None))
+        values = _fields(found, sites, len(damage), curve, units, life is not None)
+        fields.add_at_sites(
+            model,
+            zone.element_blocks,
+            {
+                OutputField(name, worse="lower" if name.startswith("life") else "higher", shown=True): each
+                for name, each in values.items()
+            },
+        )
         damage[sites] = np.maximum(damage[sites], found.damage)
         spread[sites], across[sites] = found.spread, found.nonproportionality
-        peak = max(peak, (float(found.peak.max()), int(sites[found.peak.argmax()])))
-        warnings += strength_warnings(material, found.peak.max())
         rankings = (found.damage, found.shift, found.damage * np.exp(_sensitivity(found, curve)))
         for site in sites[np.unique([np.argsort(-each, kind="stable")[:_CANDIDATES] for each in rankings])]:
             places.append(count_place(duty.signals(history.block(np.array([site])).cases), job, curve))
-    warnings += model.units.check_peak(peak[0], f"near {model.name_site(peak[1])}")
     warnings += _proportionality_warnings(model, damage, spread, across)
     places.sort(key=lambda place: -place.spectrum.damage())
 
@@ -169,9 +166,6 @@ def _proportionality_warnings(model: Model, damage: Floats, spread: Floats, acro
 def _hot_spots(model: Model, fields: Fields, damage: Floats, slope: float) -> list[dict[str, Any]]:
     spots = []
     for rank, cell in enumerate(hot_cells(model.mesh, fields.cells["damage"] ** (1 / slope)), 1):
-        site, position = locate(model, model.element_blocks, cell, damage)
-        spot = {"rank": rank, "cell_id": model.mesh.cell_ids[cell], "position": position}
-        if model.stress.sites.location == "nodes":
-            spot["point_id"] = model.mesh.point_ids[site]
+        spot = {"rank": rank, **model.worst_point(cell, damage).summary()}
         spots.append(spot | {name: values[cell] for name, values in fields.cells.items()})
     return spots
