@@ -69,6 +69,16 @@ def test_a_requirement_sets_the_exit_status(command, cube, tmp_path, requirement
     assert (tmp_path / "job_fepost" / "summary.json").exists()
 
 
+@pytest.mark.parametrize("criteria", [["crossland", "banvillet"], ["banvillet", "crossland"]])
+@pytest.mark.parametrize(("required", "met"), [(1.11, True), (1.13, False)])
+def test_the_lowest_safety_factor_meets_or_misses_the_requirement(criteria, required, met):
+    # In uniform tension, Banvillet's factor is 560/500 = 1.12, and Crossland's is 658/500.
+    keys = {"load_ratio": -1, "criteria": criteria, "requirement": {"safety_factor": required}}
+    found = fepost.assess(stressed(block(), xx=500), "30NiCrMo16", **keys).summary["requirement"]
+    assert found["met"] is met
+    assert found["misses"] == ([] if met else ["The safety factor is 1.120, and 1.13 is required."])
+
+
 def test_bad_files_get_cause_and_remedy(command, tmp_path):
     assert command("run", "gone.frd", *ONE_STEP).refused("gone.frd", "check")
     (tmp_path / "empty.frd").touch()

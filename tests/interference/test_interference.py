@@ -81,7 +81,7 @@ def test_stress_from_a_hot_spot(tmp_path, choice, peak):
         stress={"max": {"distribution": "normal", "std": 100}},
     ).summary
     margin = 400 * (1 - 0.6 * peak / 1000) - 0.4 * peak
-    assert summary["dependent"]["failure_probability"] == pytest.approx(stats.norm.sf(margin / 70))
+    assert summary["dependent"]["failure_probability"] == pytest.approx(stats.norm.sf(margin / 70), rel=1e-6, abs=0)
 
 
 def test_the_hot_spot_is_that_of_the_run():

@@ -30,7 +30,9 @@ def test_the_weld(command):
     halves = fepost.assess_life(WELD / "job.toml", residue="half_cycles").summary
     assert halves["damage"] == pytest.approx(8.3272e-7, rel=1e-4)
     with open("out/cycles.csv") as file:  # noqa: PTH123
-        assert sum(float(row["damage"]) for row in csv.DictReader(file)) == pytest.approx(found["damage"])
+        assert sum(float(row["damage"]) for row in csv.DictReader(file)) == pytest.approx(
+            found["damage"], rel=1e-6, abs=0
+        )
     assert "NOT met" in command("life", WELD / "job.toml").out
 
 
@@ -93,12 +95,12 @@ def test_the_papers_requirement():
     ],
 )
 def test_each_mean_stress_correction(keys, equivalent):
-    assert life([300, -100], **keys)["damage"] == pytest.approx(2 * (equivalent / 900) ** 10, rel=1e-8)
+    assert life([300, -100], **keys)["damage"] == pytest.approx(2 * (equivalent / 900) ** 10, rel=1e-8, abs=0)
 
 
 def test_compression_is_credited_unless_the_job_says_not():
-    assert life([100, -300])["damage"] == pytest.approx(2 * 0.2**10, rel=1e-8)
-    assert life([100, -300], credit_compression=False)["damage"] == pytest.approx(2 * (2 / 9) ** 10, rel=1e-8)
+    assert life([100, -300])["damage"] == pytest.approx(2 * 0.2**10, rel=1e-8, abs=0)
+    assert life([100, -300], credit_compression=False)["damage"] == pytest.approx(2 * (2 / 9) ** 10, rel=1e-8, abs=0)
     assert life([-100, -300], mean_stress="smith_watson_topper")["infinite_life"]
 
 
@@ -116,15 +118,19 @@ def test_amplitudes_below_the_fatigue_limit(correction):
     signal, keys = [300, -300, 150, -150, 50, -50], {"sn": CURVE | {"fatigue_limit": 200}, "mean_stress": correction}
     large, middle, small = (2 * (amplitude / 900) ** 10 for amplitude in (300, 150, 50))
     at_knee = 2 * (200 / 900) ** 10
-    assert life(signal, **keys)["damage"] == pytest.approx(large + middle + small, rel=1e-9)
-    assert life(signal, **keys, below_limit="drop", drop_fraction=0.5)["damage"] == pytest.approx(large + middle, 1e-9)
+    assert life(signal, **keys)["damage"] == pytest.approx(large + middle + small, rel=1e-9, abs=0)
+    for fraction, kept in [(0.2, large + middle + small), (0.5, large + middle), (0.8, large)]:
+        dropped = life(signal, **keys, below_limit="drop", drop_fraction=fraction)
+        assert dropped["damage"] == pytest.approx(kept, rel=1e-9, abs=0)
     haibach = large + at_knee * (0.75**19 + 0.25**19)
-    assert life(signal, **keys, below_limit="haibach")["damage"] == pytest.approx(haibach, rel=1e-9)
+    assert life(signal, **keys, below_limit="haibach")["damage"] == pytest.approx(haibach, rel=1e-9, abs=0)
 
 
 def test_a_wohler_line_and_a_curve_in_a_material_file(tmp_path):
-    assert life([45, -45], sn={"slope": 3, "amplitude": 45, "cycles": 2e6})["damage"] == pytest.approx(5e-7)
-    assert life([10, -10], sn={"slope": 3, "constant": 1e12})["damage"] == pytest.approx(1e-9)
+    assert life([45, -45], sn={"slope": 3, "amplitude": 45, "cycles": 2e6})["damage"] == pytest.approx(
+        5e-7, rel=1e-6, abs=0
+    )
+    assert life([10, -10], sn={"slope": 3, "constant": 1e12})["damage"] == pytest.approx(1e-9, rel=1e-6, abs=0)
     shutil.copy(WELD / "tests.csv", tmp_path)
     (tmp_path / "weld.toml").write_text('[sn]\ntests = "tests.csv"')
     assert life([0, 9], sn=None, material=tmp_path / "weld.toml")["sn"]["exponent"] == pytest.approx(-0.22921, 1e-4)
@@ -205,6 +211,44 @@ def test_each_hysteresis_loop_has_its_own_mean_stress(correction):
         assert found["life_repeats"]["p5"] == pytest.approx(10 ** (-1.644854 * 0.2) / found["damage"], rel=1e-6)
 
 
+@pytest.mark.parametrize("sign", [1, -1])
+@pytest.mark.parametrize(
+    ("correction", "line"),
+    [
+        ("goodman", lambda mean: 1 - mean / 600),
+        ("soderberg", lambda mean: 1 - mean / 400),
+        ("gerber", lambda mean: 1 - (mean / 600) ** 2),
+    ],
+    ids=["goodman", "soderberg", "gerber"],
+)
+def test_a_mean_stress_line_lowers_the_elastic_term_of_a_strain_curve(correction, line, sign):
+    mean = sign * (cyclic_stress(0.005) - cyclic_stress(0.002))
+
+    def excess(log):
+        return line(mean) * 900 / 200e3 * math.exp(-0.1 * log) + 0.4 * math.exp(-0.55 * log) - 0.002
+
+    expected = 2 / math.exp(optimize.brentq(excess, 0, 99, xtol=1e-13))
+    found = life([sign * 0.005, sign * 0.001], strain_life=STRAIN_CURVE, quantity="strain", mean_stress=correction)
+    assert found["damage"] == pytest.approx(expected, rel=1e-7, abs=0)
+
+
+@pytest.mark.parametrize(
+    ("keys", "stress", "expected"),
+    [
+        ({}, 150, 2 * (150 / 900) ** 10),
+        ({"below_limit": "haibach"}, 150, 2 * (200 / 900) ** 10 * (150 / 200) ** 19),
+        ({"below_limit": "haibach"}, 210, 2 * (210 / 900) ** 10),
+        ({"below_limit": "drop", "drop_fraction": 0.7}, 150, 2 * (150 / 900) ** 10),
+        ({"below_limit": "drop", "drop_fraction": 0.8}, 150, 0),
+    ],
+)
+def test_strains_below_the_fatigue_limit(keys, stress, expected):
+    strain = strain_at((stress / 900) ** -10)
+    curves = {"strain_life": STRAIN_CURVE, "sn": CURVE | {"fatigue_limit": 200}}
+    found = life([strain, -strain], quantity="strain", **curves, **keys)
+    assert found["damage"] == pytest.approx(expected, rel=1e-7, abs=0)
+
+
 def test_strain_cycles_are_counted_as_the_strain_itself():
     signal = np.random.default_rng(0).normal(0.001, 0.002, 400)
     cycles = fepost.count_cycles(signal)
@@ -224,7 +268,8 @@ def test_strain_cycles_are_counted_as_the_strain_itself():
 def test_units_come_from_the_heading(tmp_path, text, seconds):
     (tmp_path / "signal.csv").write_text(text, encoding="utf-8")
     found = life(tmp_path / "signal.csv")
-    assert (found["damage"], found["duration"]) == pytest.approx((2 * (2 / 9) ** 10, seconds))
+    assert found["damage"] == pytest.approx(2 * (2 / 9) ** 10, rel=1e-6, abs=0)
+    assert found["duration"] == pytest.approx(seconds)
 
 
 def test_a_duty_cycle_of_npy_files(tmp_path):
@@ -232,7 +277,7 @@ def test_a_duty_cycle_of_npy_files(tmp_path):
     events = [{"signal": tmp_path / "high.npy", "column": 2, "repeats": 10}, {"signal": [-200, -300], "repeats": 5}]
     found = life(None, event=events, mean_stress="none", sample_rate=2)
     small, large = 2 * (50 / 900) ** 10, 2 * (300 / 900) ** 10
-    assert [each["damage"] for each in found["events"]] == pytest.approx([9 * small, 4 * small, large])
+    assert [each["damage"] for each in found["events"]] == pytest.approx([9 * small, 4 * small, large], rel=1e-6, abs=0)
     assert found["life_hours"]["p50"] == pytest.approx(15 / 3600 / (13 * small + large))
 
 

@@ -5,7 +5,7 @@ import shutil
 import numpy as np
 import pytest
 import pyvista as pv
-from meshes import C, block
+from meshes import C, block, risk_density
 from one_model import assert_same_answer, assert_survives_damage, one_model, stress_at
 from support import ROOT, shared
 from writers.calculix import MATERIAL, displaced, mesh_cards, solve, step
@@ -198,6 +198,9 @@ def test_plane_and_axisymmetric_models(tmp_path, output, nodes, family, contract
         assert not fepost.read(path).warnings
         # The straight edges of a slice cut 2e-4 off the ring.
         assert summary(path)["volume"] == pytest.approx(volume, rel=2.5e-4 if family == "CAX" else 1e-6)
+        if family != "CPE":
+            weibull = fepost.assess(path, "30NiCrMo16", load_ratio=-1, load_factor=3).summary["weibull"]
+            assert weibull["risk"] == pytest.approx(volume * risk_density(600), rel=0.01)
     frd.with_suffix(".inp").unlink()
     alone = fepost.read(frd)
     assert alone.copies == (180 if (family, output) == ("CAX", "3D") else 1)

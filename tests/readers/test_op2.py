@@ -106,6 +106,25 @@ def test_material_axes_are_those_at_the_centre(tmp_path, frame, expected, table,
     np.testing.assert_allclose(loaded(path, quantity=quantity), [expected] * 5, atol=1e-12)
 
 
+@pytest.mark.parametrize(
+    ("frame", "directions"),
+    [
+        ([2001, 20, 9, 5, 2, 2, 0, *AXES], [[1, 1, 0], [-1, 1, 0], [0, 0, 1]]),
+        ([2201, 22, 10, 5, 3, 2, 0, *AXES], [[1, 1, 1], [1, 1, -2], [-1, 1, 0]]),
+    ],
+    ids=["R, theta, z", "R, theta, phi"],
+)
+@pytest.mark.parametrize(("table", "quantity", "shear"), [("OES1", "stress", 1), ("OSTR1X", "strain", 2)])
+def test_each_curved_axis_points_where_its_coordinate_grows(tmp_path, frame, directions, table, quantity, shear):
+    # At the centre (1, 1, 1). Only a shear tells an axis from its opposite.
+    row = solid_row(11, [1, 2, 3, 4], [[10, 20, 30, 4 * shear, 5 * shear, 6 * shear]] * 5, frame=5)
+    path = tetra(tmp_path, heading(39, 109), row, geom1=[frame, grids(CORNERS)], table=table)
+    xx, yy, zz, xy, yz, xz = loaded(path, quantity=quantity)[0]
+    axes = directions / np.linalg.norm(directions, axis=1, keepdims=True)
+    local = axes @ [[xx, xy, xz], [xy, yy, yz], [xz, yz, zz]] @ axes.T
+    np.testing.assert_allclose(local, [[10, 4, 6], [4, 20, 5], [6, 5, 30]], rtol=1e-12)
+
+
 def test_corners_go_by_their_grids(tmp_path):
     row = solid_row(11, [2, 3, 1, 4], TENSORS[[0, 2, 3, 1, 4]])
     np.testing.assert_array_equal(loaded(tetra(tmp_path, heading(39, 109), row)), TENSORS)

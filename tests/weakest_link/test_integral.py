@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from meshes import ALL_SOLIDS, BENDING, TENSION, THRESHOLD, TORSION, C, block, risk_density, round_bar, stressed
@@ -73,7 +75,7 @@ def test_screening_drops_no_risk(monkeypatch):
     monkeypatch.setattr(sampling, "_margins", lambda cases, matrix: np.full(cases.shape[1] // matrix.shape[1], 1e3))
     assert 0 < np.count_nonzero(screened) < len(screened)
     assert fepost.assess(cases, "EN-GJS800-2", load_factor=0.8).grid.cell_data["risk"] == pytest.approx(
-        screened, rel=1e-9
+        screened, rel=1e-9, abs=0
     )
 
 
@@ -88,6 +90,24 @@ def test_the_reference_specimen_fails_half_the_time_and_a_larger_one_sooner():
     assert large["weibull"]["median_load_factor"] == pytest.approx(limit / TENSION, rel=1e-4)
     assert large["weibull"]["size_effect"]["effective_volume"] == pytest.approx(8000)
     assert large["weibull"]["size_effect"]["tension_limit"] == pytest.approx(limit)
+
+
+def test_the_risk_counts_every_copy_of_a_sector():
+    sector = replace(fepost.read(stressed(block(), yy=500)), copies=180)
+    summary = reversed_load(sector, symmetry=2)
+    assert summary["volume"] == pytest.approx(360_000)
+    assert summary["weibull"]["risk"] == pytest.approx(360_000 * risk_density(500))
+
+
+@pytest.mark.parametrize("peak", [480, 700])
+def test_the_effective_volume_has_the_parts_risk_at_the_peak_stress(peak):
+    grid = block(divisions=(1, 2, 1))
+    size_effect = reversed_load(stressed(grid, xx=peak / 10 * grid.points[:, 1]))["weibull"]["size_effect"]
+    volume = slab_risk(peak) / risk_density(peak)
+    limit = brentq(lambda stress: volume * risk_density(stress) - np.log(2), THRESHOLD, 10 * TENSION)
+    assert size_effect == pytest.approx(
+        {"effective_volume": volume, "tension_limit": limit, "factor": limit / TENSION}, rel=2e-3
+    )
 
 
 def test_below_the_threshold_there_is_no_risk():
@@ -150,6 +170,23 @@ def test_an_integral_that_does_not_converge_says_so(monkeypatch):
     summary = reversed_load(stressed(grid, xx=16 * grid.points.sum(axis=1)))
     assert not summary["weibull"]["converged"]
     assert any("did not converge" in warning for warning in summary["warnings"])
+
+
+def test_an_integral_that_does_not_converge_counts_at_its_upper_end(monkeypatch):
+    monkeypatch.setattr(boxes, "_MOST_ROUNDS", 0)
+    grid = block(C.TETRA)
+    grid = stressed(grid, xx=16 * grid.points.sum(axis=1))
+    # The corner x + y + z > 30 − depth has the section depth²/2.
+    risk = quad(lambda depth: depth**2 / 2 * risk_density(480 - 16 * depth), 0, (480 - THRESHOLD) / 16, epsabs=0)[0]
+
+    def requirement(allowed):
+        return reversed_load(grid, requirement={"failure_probability": allowed})["requirement"]
+
+    weibull = reversed_load(grid)["weibull"]
+    found, error = weibull["failure_probability"], weibull["risk_error"]
+    assert not requirement(0.999 * risk)["met"]
+    assert "may be" in requirement(found + 0.9 * error)["misses"][0]
+    assert requirement(found + 1.1 * error)["met"]
 
 
 def test_one_value_a_cell_is_warned_of():
