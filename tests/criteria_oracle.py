@@ -6,11 +6,22 @@ import numpy as np
 from scipy.spatial.distance import pdist
 from scipy.spatial.transform import Rotation
 
+from fepost.criteria.evaluation import evaluate_block
+from fepost.criteria.registry import calibrate, find_criterion
 from fepost.materials import Material
 
 STEEL = Material.load("30NiCrMo16")
 STRESS_CRITERIA = ["sines", "crossland", "dang_van", "dang_van_pmax", "papadopoulos", "double_diameter"]
 ALL_CRITERIA = [*STRESS_CRITERIA, "banvillet"]
+
+
+def fields_of(block, material, criteria, work_frame="principal"):
+    """What fepost finds, by the fields' names."""
+    return {output.name: values for output, values in evaluate_block(block, material, criteria, work_frame).items()}
+
+
+def limit_line(material, name):
+    return calibrate(find_criterion(name), material).constants
 
 
 def matrices(stress):

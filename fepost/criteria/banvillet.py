@@ -6,7 +6,7 @@ W_g = Σ ∮⟨σij·dεij⟩ is the strain work given in a cycle, in MJ/m³, an
 part. σ_D is the fully reversed limit in tension and E Young's modulus, both in MPa. β puts torsion at its limit. On a
 mesh, `weakest_link` then averages the work over each influence volume.
 
-Banvillet, Palin-Luc and Lasserre (2003), as Delahay and Palin-Luc (2006) give it in their eqs. 7 and 12 to 15.
+Banvillet's, as in Delahay and Palin-Luc (2006), eqs. 7 and 12 to 15.
 """
 
 import math

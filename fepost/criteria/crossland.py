@@ -5,7 +5,7 @@
 √J2,a is half the longest chord of the deviator's path, and p_max the greatest hydrostatic stress of the cycle. f and t
 are the fully reversed limits in bending and in torsion. All are in MPa.
 
-Crossland (1956), as Deperrois, Bignonnet and Merrien (1996) give it.
+Crossland (1956), as in Deperrois, Bignonnet and Merrien (1996), eq. 7.
 """
 
 import math

@@ -5,7 +5,7 @@
 τ is the mesoscopic shear: Tresca's shear of the deviator, less the centre of the smallest ball round its path. p is the
 hydrostatic stress. f and t are the fully reversed limits in bending and in torsion. All are in MPa.
 
-Dang Van, Griveau and Message (1989), as Deperrois, Bignonnet and Merrien (1996) give it.
+Dang Van's, as in Deperrois, Bignonnet and Merrien (1996). The α of their eq. 11 is not his.
 """
 
 from typing import Any

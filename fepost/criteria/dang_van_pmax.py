@@ -4,6 +4,8 @@
 
 τ_max is the greatest mesoscopic shear of the cycle, and p_max its greatest hydrostatic stress, both in MPa. It is never
 less severe than Dang Van's own form.
+
+Deperrois, Bignonnet and Merrien (1996), eq. 3.
 """
 
 from fepost.criteria.criterion import Criterion

@@ -5,7 +5,7 @@
 D1 is the longest chord of the deviator's path, measured as √J2, and D2 the longest chord of that path as seen along
 the first. p_max is the greatest hydrostatic stress of the cycle. All are in MPa.
 
-Deperrois, Bignonnet and Merrien (1996).
+Deperrois, Bignonnet and Merrien (1996), eqs. 8 and 9.
 """
 
 from fepost.criteria.criterion import Criterion

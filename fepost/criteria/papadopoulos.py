@@ -5,7 +5,7 @@
 R is the radius of the smallest ball round the deviator's path, measured as √J2, and p_max the greatest hydrostatic
 stress of the cycle. Both are in MPa.
 
-Papadopoulos (1987), as Deperrois, Bignonnet and Merrien (1996) give it.
+Papadopoulos (1987), as in Deperrois, Bignonnet and Merrien (1996).
 """
 
 from fepost.criteria.criterion import Criterion

@@ -6,7 +6,7 @@
 the fully reversed limit in torsion, and f0 the amplitude of the limit in tension at R = 0. Without f0, Goodman's slope
 gives α = √3·f/Rm, from the fully reversed limit f and the ultimate strength Rm. All are in MPa.
 
-Sines (1959), as Deperrois, Bignonnet and Merrien (1996) give it.
+Sines (1959), as in Deperrois, Bignonnet and Merrien (1996), eq. 6.
 """
 
 import math

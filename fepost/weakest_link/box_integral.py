@@ -25,7 +25,7 @@ _SIMPSON_WEIGHTS = np.pad(np.outer([1, 4, 1], [1, 4, 1]).ravel() / 36, (9, 2))
 # A stretch has its amplitude above the level at three points, its density at the same three, and these.
 _LINE, _TOTAL, _SLOPE, _STRETCH_ROWS = range(6, 10)
 
-# Columns of a box's row of error bounds: the highest and lowest amplitude that it may hold, the misfit of the interpolated
+# Columns of a box's error bounds: the highest and lowest amplitude that it may hold, the misfit of the interpolated
 # amplitude, the relative misfit of its volume, and the axis along which halving the box mends the misfit.
 BOUND, FLOOR, MISFIT, VOLUME_MISFIT, MISFIT_AXIS = range(5)
 

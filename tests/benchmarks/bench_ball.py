@@ -8,8 +8,7 @@ import miniball
 import numpy as np
 from timing import best_of
 
-from fepost.criteria.limit_line import Line
-from fepost.criteria.path import CENTRE, RADIUS, measure
+from fepost.criteria.path import PathNeeds, measure_path
 from fepost.criteria.series import lay_out
 from fepost.loading.block import Block
 
@@ -34,14 +33,14 @@ def main():
         series, path = lay_out(Block(stress), slice(0, COUNT)), np.ascontiguousarray(path)
 
         def ours(series=series):
-            return measure(series, {"papadopoulos": Line(0, 1)})
+            return measure_path(series, PathNeeds(ball=True))
 
         def peer(lists=path.tolist()):  # noqa: B008 (it is fastest on lists)
             return [miniball.Miniball(each) for each in lists]
 
         found, balls = ours(), peer()
-        centres = np.array([found[CENTRE : CENTRE + 5].T + path[:, 0], [ball.center() for ball in balls]])
-        radii = np.array([found[RADIUS], [ball.squared_radius() ** 0.5 for ball in balls]])
+        centres = np.array([found.centre.T + path[:, 0], [ball.center() for ball in balls]])
+        radii = np.array([found.ball_radius, [ball.squared_radius() ** 0.5 for ball in balls]])
         needed = np.linalg.norm(path - centres[:, :, None], axis=3).max(axis=2)
         wrong = (np.maximum(needed / radii, radii / needed.min(axis=0)) > 1 + 1e-9).sum(axis=1)
         mine, theirs = best_of(5, ours, peer)

@@ -6,11 +6,10 @@ import criteria_oracle as oracle
 import numba
 import numpy as np
 import pytest
-from criteria_oracle import STEEL, STRESS_CRITERIA, from_deviators, polygon, smooth_paths, turned
+from criteria_oracle import STEEL, STRESS_CRITERIA, from_deviators, limit_line, polygon, smooth_paths, turned
 from scipy.optimize import nnls
 
 from fepost import evaluate
-from fepost.criteria import limit_lines
 from fepost.criteria.geometry.ball import BALL_SCRATCH, smallest_ball
 
 compiled_ball = numba.njit(lambda *arguments: smallest_ball(*arguments))
@@ -104,7 +103,8 @@ def test_every_field_against_the_oracle(instants):
             "papadopoulos": (radius, p.max()),
             "double_diameter": (np.hypot(first, second), p.max()),
         }
-        for name, (alpha, beta) in limit_lines(STEEL, STRESS_CRITERIA).items():
+        for name in STRESS_CRITERIA:
+            alpha, beta = limit_line(STEEL, name)
             tau, p_used = np.atleast_1d(*expected[name])
             cs = tau / (beta - alpha * p_used) - 1
             factor = 1 / max(0.01, (tau + alpha * p_used).max() / beta)

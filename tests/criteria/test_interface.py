@@ -1,29 +1,30 @@
-"""What `evaluate` takes and refuses, and criteria from other packages."""
+"""What `evaluate` takes and refuses."""
 
 import json
 import os
-import re
 import subprocess
 import sys
 import tracemalloc
 
 import numpy as np
 import pytest
-from criteria_oracle import ALL_CRITERIA, STEEL, bending_torsion, from_deviators, polygon, smooth_paths
-from support import ROOT
+from criteria_oracle import ALL_CRITERIA, STEEL, from_deviators, polygon, smooth_paths
 
 from fepost import InputError, Material, evaluate
-from fepost.criteria import choose_criteria, evaluate_block
-from fepost.loading.block import Block
+from fepost.criteria.registry import choose_criteria
 
 STRESS = np.round(smooth_paths(np.random.default_rng(0), 6, 5))
 TWO_LIMITS = Material.from_dict({"fatigue_limits": {"rotating_bending": 340, "torsion": 228}})
 
 
 def test_the_default_is_what_the_material_has_data_for():
-    assert choose_criteria(STEEL, None) == ([name for name in ALL_CRITERIA if name != "dang_van_pmax"], {})
-    names, left_out = choose_criteria(TWO_LIMITS, None)
-    assert names == ["crossland", "dang_van", "papadopoulos", "double_diameter"]
+    chosen, left_out = choose_criteria([STEEL], None)
+    assert ([each.name for each in chosen], left_out) == (
+        [name for name in ALL_CRITERIA if name != "dang_van_pmax"],
+        {},
+    )
+    chosen, left_out = choose_criteria([TWO_LIMITS], None)
+    assert [each.name for each in chosen] == ["crossland", "dang_van", "papadopoulos", "double_diameter"]
     assert "ultimate_strength" in left_out["sines"]
     assert "youngs_modulus" in left_out["banvillet"]
 
@@ -102,61 +103,3 @@ def test_the_kernels_give_the_same_uncompiled():
     assert run.returncode == 0, run.stderr
     for name, values in evaluate(stress, STEEL).items():
         assert json.loads(run.stdout)[name] == pytest.approx(values, abs=1e-9)
-
-
-FAULTY = """
-import numpy as np
-from fepost import Criterion
-line = lambda material: (0.3, 200)
-nan = Criterion(lambda s: (np.full(s.shape[1], np.nan), s[0, :, 0]), line)
-shape = Criterion(lambda s: (s[..., 0], s[..., 0]), line)
-raises = Criterion(lambda s: 1 / 0, line)
-no_line = Criterion(None, lambda material: (0.3, -1))
-spoils = Criterion(lambda s: (s.fill(0), (s[0, :, 0], s[0, :, 0]))[1], line)
-"""
-
-
-@pytest.fixture
-def plugins(tmp_path, monkeypatch):
-    """An installed package with the criterion of the manual, and faulty ones."""
-    page = (ROOT / "docs" / "add-a-criterion.md").read_text(encoding="utf-8")
-    (tmp_path / "my_criteria.py").write_text(re.search(r"```python\n(.*?)```", page, re.S)[1], encoding="utf-8")
-    (tmp_path / "faulty_criteria.py").write_text(FAULTY)
-    entries = [f"{name} = faulty_criteria:{name}" for name in ("nan", "shape", "raises", "no_line", "spoils", "line")]
-    entries += ["tresca_range = my_criteria:tresca_range", "absent = no_such_module:criterion"]
-    info = tmp_path / "my_criteria-1.0.dist-info"
-    info.mkdir()
-    (info / "METADATA").write_text("Name: my-criteria\nVersion: 1.0\n")
-    (info / "entry_points.txt").write_text("\n".join(["[fepost.criteria]", *entries]))
-    monkeypatch.syspath_prepend(tmp_path)
-
-
-def test_the_plugin_of_the_manual(plugins):
-    # In phase it is Dang Van's criterion with the greatest pressure.
-    cycle = bending_torsion(300, 100, instants=4)
-    for block in (Block(cycle), Block(cycle, constant=np.array([[200.0, 0, 0, 50, 0, 0]]))):
-        fields = evaluate_block(block, STEEL, ["tresca_range", "dang_van_pmax"])
-        for kind in ("Cs", "safety_factor", "tau", "p"):
-            assert fields[f"{kind}_tresca_range"] == pytest.approx(fields[f"{kind}_dang_van_pmax"], rel=1e-9)
-    assert "Cs_tresca_range" not in evaluate(cycle, STEEL)
-    with pytest.raises(InputError, match="Did you mean 'tresca_range'"):
-        evaluate(cycle, STEEL, "tresca_rang")
-
-
-@pytest.mark.parametrize("name", ["shape", "raises", "no_line", "line", "absent"])
-def test_a_broken_plugin_is_named(plugins, name):
-    with pytest.raises(InputError, match=f"'{name}' is broken"):
-        evaluate(STRESS, STEEL, name)
-
-
-@pytest.mark.parametrize("constant", [None, STRESS[0]])
-def test_a_plugins_nan_fails(plugins, constant):
-    fields = evaluate_block(Block(STRESS, constant=constant), STEEL, ["nan"])
-    assert (fields["Cs_nan"] == 100).all()
-    assert (fields["safety_factor_nan"] == 0).all()
-
-
-def test_a_plugin_cannot_spoil_the_input(plugins):
-    stress = STRESS.copy()
-    evaluate(stress, STEEL, "spoils")
-    assert (stress == STRESS).all()

@@ -6,6 +6,7 @@ from criteria_oracle import (
     ALL_CRITERIA,
     STEEL,
     bending_torsion,
+    fields_of,
     from_deviators,
     hooke,
     polygon,
@@ -15,7 +16,6 @@ from criteria_oracle import (
 )
 
 from fepost import evaluate
-from fepost.criteria import evaluate_block
 from fepost.loading.block import Block
 
 
@@ -92,7 +92,7 @@ def superposed(cases, instants, seed=0):
 @pytest.mark.parametrize("frame", ["principal", "global"])
 def test_superposition_equals_its_instants(cases, instants, frame):
     block = superposed(cases, instants)
-    found, expected = (evaluate_block(b, STEEL, ALL_CRITERIA, frame) for b in (block, Block(block.instants())))
+    found, expected = (fields_of(b, STEEL, ALL_CRITERIA, frame) for b in (block, Block(block.instants())))
     assert_same(*({name: f[name] for name in f if not name.startswith("safety")} for f in (found, expected)))
 
 
@@ -100,17 +100,15 @@ def test_superposition_equals_its_instants(cases, instants, frame):
 def test_a_cycle_whose_halves_mirror_equals_its_instants(held):
     block = superposed(3, 7)
     block = Block(block.cases, np.concatenate([block.weights, -block.weights]), block.constant if held else None)
-    found, expected = (evaluate_block(b, STEEL, ["banvillet"]) for b in (block, Block(block.instants())))
+    found, expected = (fields_of(b, STEEL, ["banvillet"]) for b in (block, Block(block.instants())))
     assert found["W_g_eq"] == pytest.approx(expected["W_g_eq"], rel=1e-9)
 
 
 @pytest.mark.parametrize("name", ALL_CRITERIA)
 def test_the_safety_factor_takes_the_varying_part_to_the_limit(name):
     block = superposed(2, 12)
-    factor = evaluate_block(block, STEEL, [name])[f"safety_factor_{name}"]
-    cs = evaluate_block(Block(block.cases * factor[:, None], block.weights, block.constant), STEEL, [name])[
-        f"Cs_{name}"
-    ]
+    factor = fields_of(block, STEEL, [name])[f"safety_factor_{name}"]
+    cs = fields_of(Block(block.cases * factor[:, None], block.weights, block.constant), STEEL, [name])[f"Cs_{name}"]
     assert (factor < 100).sum() > 30
     assert cs[factor < 100] == pytest.approx(0, abs=1e-9)
     assert (cs[factor == 100] < 0).all()
@@ -118,7 +116,7 @@ def test_the_safety_factor_takes_the_varying_part_to_the_limit(name):
 
 def test_a_constant_part_that_fails_alone_leaves_no_safety():
     block = Block(bending_torsion(0, 10, instants=4), constant=np.array([[3e3, 3e3, 3e3, 0, 0, 0]]))
-    fields = evaluate_block(block, STEEL, ALL_CRITERIA[:-1])
+    fields = fields_of(block, STEEL, ALL_CRITERIA[:-1])
     for name in ALL_CRITERIA[:-1]:
         assert (fields[f"Cs_{name}"], fields[f"safety_factor_{name}"]) == (100, 0)
 
@@ -127,7 +125,7 @@ def test_a_strain_field_that_obeys_hooke_changes_nothing():
     block = superposed(2, 12)
     strain = Block(hooke(block.cases), block.weights, hooke(block.constant))
     with_strain = Block(block.cases, block.weights, block.constant, strain)
-    assert_same(evaluate_block(with_strain, STEEL, ["banvillet"]), evaluate_block(block, STEEL, ["banvillet"]))
+    assert_same(fields_of(with_strain, STEEL, ["banvillet"]), fields_of(block, STEEL, ["banvillet"]))
 
 
 @pytest.mark.parametrize("name", ALL_CRITERIA)

@@ -5,10 +5,9 @@ from pathlib import Path
 
 import numpy as np
 import pytest
-from criteria_oracle import ALL_CRITERIA, STEEL, STRESS_CRITERIA, bending_torsion
+from criteria_oracle import ALL_CRITERIA, STEEL, STRESS_CRITERIA, bending_torsion, limit_line
 
 from fepost import Material, evaluate
-from fepost.criteria import limit_lines
 
 # Tables 1 and 2 of Vu, Halm and Nadot, Int. J. Fatigue (2010), who collect tests from the literature.
 with (Path(__file__).parents[1] / "data" / "bending_torsion.csv").open() as file:
@@ -57,7 +56,7 @@ def test_calibration_loads_are_at_the_limit(name):
 @pytest.mark.parametrize("name", STRESS_CRITERIA)
 @pytest.mark.parametrize("shear", [0, 50])
 def test_a_point_past_the_pole_fails(name, shear):
-    alpha, beta = limit_lines(STEEL, [name])[name]
+    alpha, beta = limit_line(STEEL, name)
     stress = bending_torsion(0, shear, instants=4) + np.array([1, 1, 1, 0, 0, 0]) * 2 * beta / alpha
     fields = evaluate(stress, STEEL, name)
     assert fields[f"Cs_{name}"] == 100

@@ -1,11 +1,12 @@
 import math
 
 import pytest
+from criteria_oracle import limit_line
 from meshes import SHAFT
 
 import fepost
+from fepost import evaluate
 from fepost._core.errors import MissingDataError
-from fepost.criteria.limit_line import limit_line
 from fepost.materials import library_names
 from fepost.materials.work import slope_exponent, torsion_threshold, weibull_constants, work_constants
 
@@ -107,3 +108,15 @@ def test_the_material_command(command):
     assert "Left out banvillet" in command("material", "5MCB4").out
     assert command("material", "C20", "--json").summary["banvillet"]["beta"] == pytest.approx(-1.456, abs=1e-3)
     assert command("material", "30NiCrMo").refused("Did you mean '30NiCrMo16'")
+
+
+@pytest.mark.parametrize("name", ["crosland", "banvillet"])
+def test_a_line_that_no_criterion_reads_is_refused(name):
+    material = steel(criteria={name: {"alpha": 0.2, "beta": 180}})
+    with pytest.raises(InputError, match=rf"\[criteria.{name}\].*Choose from"):
+        evaluate([[[0] * 6]] * 2, material)
+
+
+def test_an_unknown_criterion_has_no_line():
+    with pytest.raises(InputError, match="no criterion 'mcdiarmid'"):
+        limit_line(steel(), "mcdiarmid")

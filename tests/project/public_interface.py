@@ -16,12 +16,13 @@ from fepost.analyses.interference.run import InterferenceJob
 from fepost.analyses.life.settings import LifeJob, LifeRequirement
 from fepost.analyses.run.settings import RunJob
 from fepost.cli import app
+from fepost.criteria.registry import BUILT_IN
 
 LIST = Path(__file__).with_suffix(".txt")
 DATA = Path(__file__).parent.parent / "data"
 # Their keys are the user's own names, or are listed elsewhere.
 NAMED = {"settings", "values", "weights", "margin_weights", "sensitivities", "design_point", "medians", "summary"}
-NAMED |= {"failure_modes", "left_out", "set_aside", "cell_types", "sets"}
+NAMED |= {"failure_modes", "left_out", "set_aside", "cell_types", "sets", "output_fields"}
 
 
 def python_names():
@@ -101,6 +102,8 @@ def public_interface():
     models = {"run": RunJob, "life": LifeJob, "crack": CrackJob, "interference": InterferenceJob}
     for name, model in (models | {"material": fepost.Material, "distribution": Distribution}).items():
         lines.update(keys(model, f"key {name}: "))
+    for key in ("key material: criteria", "key run: scatter.criterion"):
+        lines.update(f"{key} = {name}" for name, criterion in BUILT_IN.items() if criterion.line)
     lines.update(summary_keys(describe(fepost.read(DATA / "shaft" / "shaft.frd")), "summary info: "))
     with tempfile.TemporaryDirectory() as folder:
         for found in results(Path(folder)):

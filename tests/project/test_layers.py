@@ -3,6 +3,8 @@ import ast
 import pytest
 from support import ROOT
 
+from fepost.criteria.registry import BUILT_IN
+
 LAYERS = [
     {"tensors"},
     {"mesh"},
@@ -68,3 +70,28 @@ def test_only_the_fronts_print_or_exit(call):
         if ast.unparse(node.func) == call and path.name != "worker.py"
     }
     assert "cli" in callers and callers <= FRONTS
+
+
+def test_the_analyses_hold_no_kernel():
+    users = {package_of(path) for path, node in imports(ast.ImportFrom) if node.module == "fepost._core.kernel"}
+    users |= {package_of(path) for path, node in imports(ast.Import) if node.names[0].name == "numba"}
+    assert "criteria" in users and "analyses" not in users
+
+
+def names_compared(tree):
+    """The texts that a comparison, a match or a test of a prefix holds."""
+    for node in ast.walk(tree):
+        is_prefix_test = isinstance(node, ast.Call) and ast.unparse(node.func).endswith(("startswith", "endswith"))
+        if is_prefix_test or isinstance(node, ast.Compare | ast.MatchValue):
+            yield from (each.value for each in ast.walk(node) if isinstance(each, ast.Constant))
+
+
+def test_no_criterion_is_chosen_by_its_name_outside_the_criteria():
+    assert "sines" in names_compared(ast.parse('ratio + (criterion != "sines")'))
+    chosen = [
+        f"{path}: {name}"
+        for path, tree in SOURCES.items()
+        for name in names_compared(tree)
+        if package_of(path) != "criteria" and name in BUILT_IN
+    ]
+    assert chosen == []
