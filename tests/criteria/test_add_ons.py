@@ -52,8 +52,8 @@ def add_ons(tmp_path, monkeypatch):
 def test_the_add_on_of_the_manual(add_ons):
     # In phase it is Dang Van's criterion with the greatest pressure.
     cycle = bending_torsion(300, 100, instants=4)
-    for block in (Block(cycle), Block(cycle, constant=np.array([[200.0, 0, 0, 50, 0, 0]]))):
-        fields = fields_of(block, STEEL, ["tresca_range", "dang_van_pmax"])
+    for history in (Block(cycle), Block(cycle, constant=np.array([[200.0, 0, 0, 50, 0, 0]]))):
+        fields = fields_of(history, STEEL, ["tresca_range", "dang_van_pmax"])
         for kind in ("Cs", "safety_factor", "tau", "p"):
             assert fields[f"{kind}_tresca_range"] == pytest.approx(fields[f"{kind}_dang_van_pmax"], rel=1e-9)
     assert "Cs_tresca_range" not in evaluate(cycle, STEEL)

@@ -5,7 +5,6 @@ from criteria_oracle import limit_line
 from meshes import SHAFT
 
 import fepost
-from fepost import evaluate
 from fepost._core.errors import MissingDataError
 from fepost.materials import library_names
 from fepost.materials.work import slope_exponent, torsion_threshold, weibull_constants, work_constants
@@ -113,10 +112,10 @@ def test_the_material_command(command):
 @pytest.mark.parametrize("name", ["crosland", "banvillet"])
 def test_a_line_that_no_criterion_reads_is_refused(name):
     material = steel(criteria={name: {"alpha": 0.2, "beta": 180}})
-    with pytest.raises(InputError, match=rf"\[criteria.{name}\].*Choose from"):
-        evaluate([[[0] * 6]] * 2, material)
+    with pytest.raises(fepost.InputError, match=rf"\[criteria.{name}\].*Choose from"):
+        fepost.evaluate([[[0] * 6]] * 2, material)
 
 
 def test_an_unknown_criterion_has_no_line():
-    with pytest.raises(InputError, match="no criterion 'mcdiarmid'"):
+    with pytest.raises(fepost.InputError, match="no criterion 'mcdiarmid'"):
         limit_line(steel(), "mcdiarmid")
