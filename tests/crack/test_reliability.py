@@ -142,7 +142,9 @@ def test_the_flaws_that_pass_inspection():
 
     assert 1 - detected == pytest.approx(beyond(0) / stats.gumbel_r.sf(0, 0.6, 0.3), rel=1e-5)
     for normal in (-2, 0, 3, 6):
-        assert beyond(posterior.from_normal(normal)) / beyond(0) == pytest.approx(stats.norm.sf(normal), rel=1e-3)
+        assert beyond(posterior.from_normal(normal)) / beyond(0) == pytest.approx(
+            stats.norm.sf(normal), rel=1e-3, abs=0
+        )
 
 
 def test_a_depth_distribution_is_fitted_to_measurements(tmp_path):
