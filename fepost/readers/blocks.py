@@ -1,6 +1,6 @@
 """Joins results that stand side by side, such as blocks or partitions, into one mesh."""
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import partial
 from typing import Any
@@ -12,7 +12,6 @@ from fepost._core.errors import InputError
 from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.mesh.sites import ElementBlock, Sites
 from fepost.readers.results import Field, Results
-from fepost.readers.series import layout_of
 
 # The names of the sets that all of a block's cells are in, the outermost first, and the block.
 Block = tuple[tuple[str, ...], Results]
@@ -51,43 +50,50 @@ def _starts(counts: Sequence[int]) -> list[int]:
 
 def _mesh(blocks: Sequence[Block]) -> Mesh:
     meshes = [member.mesh for _, member in blocks]
-
-    def ids(lists: list[Integers]) -> Integers:
-        """Solver ids stay. Ids that only count from 0 count on through the blocks."""
-        pairs = zip(lists, _starts([len(each) for each in lists]), strict=False)
-        return np.concatenate([each + at * np.array_equal(each, np.arange(len(each))) for each, at in pairs])
-
-    def per_cell(name: str, absent: float) -> Any:
-        if all(getattr(mesh, name) is None for mesh in meshes):
-            return None
-        given = [(getattr(mesh, name), len(mesh.cell_types)) for mesh in meshes]
-        return np.concatenate([np.full(count, absent) if values is None else values for values, count in given])
-
-    sets: dict[str, list[Integers]] = {}
-    for (names, member), start in zip(blocks, _starts([len(mesh.cell_types) for mesh in meshes]), strict=False):
-        whole = dict.fromkeys(names, np.arange(len(member.mesh.cell_types)))
-        for name, cells in {**member.mesh.cell_sets, **whole}.items():
-            sets.setdefault(name, []).append(cells + start)
     first_points = _starts([len(mesh.points) for mesh in meshes])
     return Mesh(
         np.vstack([mesh.points for mesh in meshes]),
         np.concatenate([mesh.cell_types for mesh in meshes]),
         np.append(0, np.cumsum(np.concatenate([np.diff(mesh.offsets) for mesh in meshes]))),
         np.concatenate([mesh.connectivity + start for mesh, start in zip(meshes, first_points, strict=False)]),
-        ids([mesh.point_ids for mesh in meshes]),
-        ids([mesh.cell_ids for mesh in meshes]),
-        {name: np.concatenate(cells) for name, cells in sets.items()},
-        per_cell("material_ids", 0),
-        per_cell("idealisations", int(Idealisation.UNKNOWN)),
-        per_cell("thickness", np.nan),
+        _ids([mesh.point_ids for mesh in meshes]),
+        _ids([mesh.cell_ids for mesh in meshes]),
+        _cell_sets(blocks),
+        _per_cell(meshes, "material_ids", 0),
+        _per_cell(meshes, "idealisations", int(Idealisation.UNKNOWN)),
+        _per_cell(meshes, "thickness", np.nan),
     )
+
+
+def _ids(lists: list[Integers]) -> Integers:
+    """Solver ids stay. Ids that only count from 0 count on through the blocks."""
+    pairs = zip(lists, _starts([len(each) for each in lists]), strict=False)
+    return np.concatenate([ids + start if np.array_equal(ids, np.arange(len(ids))) else ids for ids, start in pairs])
+
+
+def _per_cell(meshes: Sequence[Mesh], name: str, absent: float) -> Any:
+    if all(getattr(mesh, name) is None for mesh in meshes):
+        return None
+    given = [(getattr(mesh, name), len(mesh.cell_types)) for mesh in meshes]
+    return np.concatenate([np.full(count, absent) if values is None else values for values, count in given])
+
+
+def _cell_sets(blocks: Sequence[Block]) -> dict[str, Integers]:
+    sets: dict[str, list[Integers]] = {}
+    start = 0
+    for names, member in blocks:
+        count = len(member.mesh.cell_types)
+        for name, cells in {**member.mesh.cell_sets, **dict.fromkeys(names, np.arange(count))}.items():
+            sets.setdefault(name, []).append(cells + start)
+        start += count
+    return {name: np.concatenate(cells) for name, cells in sets.items()}
 
 
 def _fields(members: Sequence[Results], labels: Sequence[str]) -> tuple[Field, ...]:
     groups: dict[tuple[Any, ...], dict[int, Field]] = {}
     for index, member in enumerate(members):
         for field in member.fields:
-            groups.setdefault((field.name, field.sites.location, layout_of(field)), {})[index] = field
+            groups.setdefault((field.name, field.sites.location, field.layout), {})[index] = field
     names = [key[:2] for key in groups]
     shared: dict[tuple[tuple[int, int], ...], tuple[Sites, list[int]]] = {}
     joined = []
@@ -112,25 +118,30 @@ def _fields(members: Sequence[Results], labels: Sequence[str]) -> tuple[Field, .
 
 
 def _sites(members: Sequence[Results], parts: dict[int, Sites]) -> tuple[Sites, list[int]]:
-    """The joined sites, and each block's first row. Element blocks of one kind merge, so that they stay few."""
+    """The joined sites, and each block's first row."""
     location = next(iter(parts.values())).location
     cells = [len(member.mesh.cell_types) for member in members]
-    unfilled = {"nodes": [len(member.mesh.points) for member in members], "cells": cells}.get(
-        location, [0] * len(cells)
-    )
+    points = [len(member.mesh.points) for member in members]
+    unfilled = {"nodes": points, "cells": cells}.get(location, [0] * len(members))
     rows = _starts([parts[index].count if index in parts else count for index, count in enumerate(unfilled)])
     first_cells = _starts(cells)
+    moved = [
+        replace(each, cells=each.cells + first_cells[index], sites=each.sites + rows[index])
+        for index, sites in parts.items()
+        for each in sites.element_blocks
+    ]
+    return Sites(location, rows[-1], tuple(_merged(moved))), rows
+
+
+def _merged(element_blocks: Sequence[ElementBlock]) -> Iterator[ElementBlock]:
+    """Element blocks of one kind become one, so that they stay few."""
     kinds: dict[tuple[Any, ...], list[ElementBlock]] = {}
-    for index, sites in parts.items():
-        for block in sites.element_blocks:
-            kind = (block.cell_type, block.sites.shape[1], None if block.natural is None else block.natural.tobytes())
-            moved = replace(block, cells=block.cells + first_cells[index], sites=block.sites + rows[index])
-            kinds.setdefault(kind, []).append(moved)
-    element_blocks = (
-        replace(same[0], cells=np.concatenate([p.cells for p in same]), sites=np.vstack([p.sites for p in same]))
-        for same in kinds.values()
-    )
-    return Sites(location, rows[-1], tuple(element_blocks)), rows
+    for each in element_blocks:
+        places = None if each.natural is None else each.natural.tobytes()
+        kinds.setdefault((each.cell_type, each.sites.shape[1], places), []).append(each)
+    for alike in kinds.values():
+        cells = np.concatenate([each.cells for each in alike])
+        yield replace(alike[0], cells=cells, sites=np.vstack([each.sites for each in alike]))
 
 
 def _load(count: int, parts: Sequence[tuple[int, Field]], step: int) -> Floats:

@@ -9,8 +9,8 @@ from importlib import metadata
 from pathlib import Path
 
 from fepost._core.errors import InputError
+from fepost.readers.in_memory import is_grid, join_grids
 from fepost.readers.results import Results
-from fepost.readers.series import is_grid, join_grids
 
 GROUP = "fepost.readers"
 

@@ -1,6 +1,6 @@
 """What every reader returns: a mesh, its steps, and fields that load on demand."""
 
-from collections.abc import Callable, Collection
+from collections.abc import Callable, Collection, Hashable
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -48,6 +48,11 @@ class Field:
     steps: Collection[int] | None = None
     engineering_shear: bool | None = None
     usual_order: tuple[str, ...] | None = None
+
+    @property
+    def layout(self) -> Hashable:
+        """What must be equal for two arrays to be parts of one field."""
+        return self.width, self.components, self.usual_order, self.engineering_shear
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -47,7 +47,7 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
         steps += [replace(step, number=numbers[step.number]) for step in member.steps]
         for field in member.fields:
             known, loaders = fields.setdefault((field.name, field.sites.location), (field, {}))
-            if layout_of(known) != layout_of(field) or not same_sites(known.sites, field.sites):
+            if known.layout != field.layout or not same_sites(known.sites, field.sites):
                 raise InputError(
                     f"In {label}, {field.name} has other components or covers other cells than earlier in the series. "
                     "Write every instant with the same output request."
@@ -67,24 +67,8 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
     )
 
 
-def is_grid(item: Any) -> bool:
-    return hasattr(item, "IsA") and bool(item.IsA("vtkDataSet") or item.IsA("vtkCompositeDataSet"))
-
-
-def join_grids(grids: Iterable[Any]) -> Results:
-    """PyVista or VTK grids as the steps of one result."""
-    from fepost.readers.vtk.grids import read_grid
-
-    return join_series((f"grid {number}", read_grid(grid)) for number, grid in enumerate(grids, 1))
-
-
 def _load(loaders: Loaders, number: int) -> Floats:
     return loaders[number]()
-
-
-def layout_of(field: Field) -> tuple[Any, ...]:
-    """What must be equal for two arrays to be parts of one field."""
-    return field.width, field.components, field.usual_order, field.engineering_shear
 
 
 def same_sites(one: Sites, other: Sites) -> bool:

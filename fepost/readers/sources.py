@@ -9,9 +9,10 @@ from pathlib import Path
 from typing import Any
 
 from fepost._core.errors import InputError
+from fepost.readers.in_memory import is_grid, join_grids
 from fepost.readers.registry import is_vtk_step, read_file
 from fepost.readers.results import Results, Step
-from fepost.readers.series import is_grid, join_grids, join_series
+from fepost.readers.series import join_series
 
 
 def read(source: Any) -> Results:

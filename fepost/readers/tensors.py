@@ -64,8 +64,7 @@ def find_tensor(
         raise InputError(f"{title} has values in no step. Ask the solver to write the {quantity}.")
     held = frozenset(step.number for step in steps)
     if lacking := [step.number for step in results.steps if step.is_load and step.number not in held]:
-        listed = ", ".join(map(str, lacking[:5])) + (f" and {len(lacking) - 5} more" if len(lacking) > 5 else "")
-        warnings.append(f"{title} is missing from step{'s' * (len(lacking) > 1)} {listed}.")
+        warnings.append(f"{title} is missing from {_steps_in_words(lacking)}.")
 
     if component_order is None:
         axes = _stored_order(field, title, steps[-1].number, warnings)
@@ -77,17 +76,29 @@ def find_tensor(
     is_matrix = any(len(each) == 2 for each in columns)
     if engineering_shear is None:
         engineering_shear = False if is_matrix else field.engineering_shear
-    if quantity == "strain" and engineering_shear is None:
+    shear_factor = _strain_shear_factor(title, engineering_shear) if quantity == "strain" else 1.0
+    load = partial(_load, field, title, held, columns, shear_factor)
+    if is_matrix:
+        load(steps[-1].number)  # refuses a matrix that is not symmetric before any work is done
+    return Tensor(field.name, field.sites, steps, tuple(warnings), load, bool(columns[2]))
+
+
+def _steps_in_words(numbers: Sequence[int]) -> str:
+    if len(numbers) == 1:
+        return f"step {numbers[0]}"
+    rest = f" and {len(numbers) - 5} more" if len(numbers) > 5 else ""
+    return f"steps {', '.join(map(str, numbers[:5]))}{rest}"
+
+
+def _strain_shear_factor(title: str, engineering_shear: bool | None) -> float:
+    """What turns the stored shears into tensor shears."""
+    if engineering_shear is None:
         raise InputError(
             f"{title} does not say whether its shears are tensor or engineering (doubled) strains. Give "
             "--strain-shear tensor (CalculiX, OpenGeoSys, code_aster) or --strain-shear engineering (Abaqus, Ansys, "
             "Nastran, Kratos)."
         )
-    shear_factor = 0.5 if quantity == "strain" and engineering_shear else 1.0
-    load = partial(_load, field, title, held, columns, shear_factor)
-    if is_matrix:
-        load(steps[-1].number)  # refuses a matrix that is not symmetric before any work is done
-    return Tensor(field.name, field.sites, steps, tuple(warnings), load, bool(columns[2]))
+    return 0.5 if engineering_shear else 1.0
 
 
 def _is_order(axes: Sequence[str | None]) -> bool:

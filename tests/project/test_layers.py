@@ -1,4 +1,5 @@
 import ast
+from graphlib import CycleError, TopologicalSorter
 
 import pytest
 from support import ROOT
@@ -50,6 +51,32 @@ def test_imports_run_one_way():
         if layer(target) > layer(own) or (layer(target) == layer(own) and layer(own) in range(len(LAYERS) - 2))
     ]
     assert upward == []
+
+
+def imported_names(node, modules):
+    """The modules that running this code may import, inside functions too."""
+    if isinstance(node, ast.Import):
+        yield from (alias.name for alias in node.names)
+    elif isinstance(node, ast.ImportFrom):
+        names = (f"{node.module}.{alias.name}" for alias in node.names)
+        yield from (name if name in modules else node.module for name in names)
+    is_for_types = isinstance(node, ast.If) and ast.unparse(node.test).endswith("TYPE_CHECKING")
+    for child in node.orelse if is_for_types else ast.iter_child_nodes(node):
+        yield from imported_names(child, modules)
+
+
+def test_no_modules_import_each_other_in_a_circle():
+    modules = {
+        ".".join(["fepost", *path.with_suffix("").parts]).removesuffix(".__init__"): tree
+        for path, tree in SOURCES.items()
+    }
+    # A task that is sent to a cluster's worker imports its own module there, which is no circle.
+    needs = {name: (modules.keys() - {name}) & set(imported_names(tree, modules)) for name, tree in modules.items()}
+    assert "fepost.readers.vtk.grids" in needs["fepost.readers.in_memory"]
+    try:
+        TopologicalSorter(needs).prepare()
+    except CycleError as error:
+        pytest.fail(" imports ".join(reversed(error.args[1])))
 
 
 def test_no_module_takes_anothers_private_names():

@@ -79,6 +79,23 @@ def test_two_parts_in_local_axes(path, location):
     assert set(results.mesh.material_ids) == {7}
 
 
+@pytest.mark.parametrize("mirror", [1, -1])
+def test_a_full_matrix_in_local_axes(path, mirror):
+    write_vmap(path, [block(divisions=(2, 1, 1))], stress_at, 6, AXES)
+    with h5py.File(path, "r+") as file:
+        for state in file["VMAP/VARIABLES"].values():
+            stress = state["1/STRESS_CAUCHY"]
+            values = stress.pop("MYVALUES")[:]
+            stress["MYVALUES"] = np.column_stack([values, mirror * values[:, 3:]])
+            stress.attrs["MYDIMENSION"] = 9
+    results = fepost.read(path)
+    if mirror == 1:
+        assert_values_at_their_places(results.mesh, find_tensor(results, "stress"))
+    else:
+        with pytest.raises(fepost.InputError, match="symmetric"):
+            find_tensor(results, "stress")
+
+
 @pytest.mark.parametrize(("element", "volume"), [("CPS4", 250), ("CPE4", 250), ("S4R", 250), ("CAX4", 1000 * np.pi)])
 def test_flat_models_need_no_flag(path, element, volume):
     write_vmap(path, [block(C.QUAD, (2, 2, 1))], stress_at, 4, element=element, thickness=2.5)

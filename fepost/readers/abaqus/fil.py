@@ -33,6 +33,7 @@ from fepost.readers.ids import IdIndex
 from fepost.readers.results import Field, Results, Step, StepKind
 
 _INCREMENT, _END, _MODE, _REQUEST = 2000, 2001, 1980, 1911
+_STRESS = 11
 # The start of an increment or of a mode. A line may break anywhere in it.
 _STATE = re.compile(rb"\*\s*I[\s\d]{2,12}I\s*4\s*(?:2\s*0\s*0\s*0|1\s*9\s*8\s*0)")
 _KINDS: dict[int, StepKind] = {
@@ -57,6 +58,42 @@ class _State:
     time: float
     kind: StepKind
     layout: tuple[int, int]
+
+
+class _Contents:
+    """What the states hold, from one state of each layout. A variable is a record's key and a position."""
+
+    def __init__(self, stamp: Stamp, mesh: Mesh, states: list[_State]) -> None:
+        self.row_keys: dict[tuple[int, int], Integers] = {}
+        self.layouts: dict[tuple[int, int], set[tuple[int, int]]] = {}
+        self.clashing: set[tuple[int, int]] = set()  # variables with several averaged values at one node
+        self.complex_layouts: set[tuple[int, int]] = set()
+        self.thickness = np.full(len(mesh.cell_ids), np.nan)
+        self.has_directions = False
+        for layout, state in {state.layout: state for state in states}.items():
+            self._add(layout, Output.of(*_records(stamp, state.span), mesh))
+
+    def _add(self, layout: tuple[int, int], output: Output) -> None:
+        self.thickness = np.where(np.isnan(self.thickness), output.thickness(), self.thickness)
+        self.has_directions |= DIRECTIONS in output.keys
+        if output.is_complex():
+            self.complex_layouts.add(layout)
+        for variable in product(TENSORS, POSITIONS):
+            if (keys := output.row_keys(*variable)).size:
+                self.row_keys[variable] = np.union1d(self.row_keys.get(variable, keys[:0]), keys)
+                self.layouts.setdefault(variable, set()).add(layout)
+                if variable[1] == AVERAGED and len(np.unique(keys // PLACES_A_CELL)) < len(keys):
+                    self.clashing.add(variable)
+
+    def stress_lacks_a_face(self) -> bool:
+        return any(
+            key == _STRESS and position != AVERAGED and lacks_a_face(keys)
+            for (key, position), keys in self.row_keys.items()
+        )
+
+    def step(self, number: int, state: _State) -> Step:
+        is_harmonic = state.layout in self.complex_layouts and state.kind != "mode"
+        return Step(number, state.time if np.isfinite(state.time) else None, "harmonic" if is_harmonic else state.kind)
 
 
 @contextmanager
@@ -126,56 +163,38 @@ def _states(stamp: Stamp, spans: list[_Span]) -> list[_State]:
 
 
 def _results(stamp: Stamp, mesh: Mesh, is_usual: Integers, states: list[_State]) -> Results:
-    found: dict[tuple[int, int], Integers] = {}
-    layouts: dict[tuple[int, int], set[tuple[int, int]]] = {}
-    complex_layouts, clashing = set(), set()
-    thickness, has_directions = np.full(len(mesh.cell_ids), np.nan), False
-    for layout, state in {state.layout: state for state in states}.items():
-        output = Output.of(*_records(stamp, state.span), mesh)
-        thickness = np.where(np.isnan(thickness), output.thickness(), thickness)
-        has_directions |= DIRECTIONS in output.keys
-        if output.is_complex():
-            complex_layouts.add(layout)
-        for variable in product(TENSORS, POSITIONS):
-            if (keys := output.row_keys(*variable)).size:
-                found[variable] = np.union1d(found.get(variable, keys[:0]), keys)
-                layouts.setdefault(variable, set()).add(layout)
-                if variable[1] == AVERAGED and len(np.unique(keys // PLACES_A_CELL)) < len(keys):
-                    clashing.add(variable)
-    if not has_directions:
+    contents = _Contents(stamp, mesh, states)
+    if not contents.has_directions:
         _require_no_orientation(stamp.path)
-    mesh = replace(mesh, thickness=np.where(mesh.idealisations == Idealisation.SHELL, thickness, np.nan))
-
-    fields = []
-    for (key, position), keys in found.items():
-        if (key, position) in clashing:
-            continue
-        sites, rows = sites_of(mesh, is_usual, position, keys)
-        if position == CENTROID and sites.location == "gauss_points" and (key, GAUSS_POINTS) in found:
-            continue
-        spans = {number: state.span for number, state in enumerate(states, 1) if state.layout in layouts[key, position]}
-        load = partial(_load, stamp, mesh, (key, position), IdIndex(keys), rows, sites.count, spans)
-        fields.append(Field(TENSORS[key], sites, 6, load, COMPONENTS, (*spans,), engineering_shear=True))
-    if (11, AVERAGED) in clashing and all(field.name != "S" for field in fields):
+    mesh = replace(mesh, thickness=np.where(mesh.idealisations == Idealisation.SHELL, contents.thickness, np.nan))
+    fields = tuple(_fields(stamp, mesh, is_usual, states, contents))
+    if (_STRESS, AVERAGED) in contents.clashing and all(field.name != "S" for field in fields):
         raise InputError(
             f"{stamp.path} has several averaged stresses at one node, as in shells or where sections meet, and does "
             "not say which element each belongs to. Solve again with *EL FILE, POSITION=NODES."
         )
     warnings = []
-    if any(key == 11 and position != AVERAGED and lacks_a_face(keys) for (key, position), keys in found.items()):
+    if contents.stress_lacks_a_face():
         warnings.append(
             f"Some shells of {stamp.path.name} lack the stress on a face, so their bending may be understated. "
             "List no section points under *EL FILE, and Abaqus writes both faces."
         )
-    steps = tuple(
-        Step(
-            number,
-            state.time if np.isfinite(state.time) else None,
-            "harmonic" if state.layout in complex_layouts and state.kind != "mode" else state.kind,
-        )
-        for number, state in enumerate(states, 1)
-    )
-    return Results("fil", (stamp.path,), mesh, steps, tuple(fields), tuple(warnings))
+    steps = tuple(contents.step(number, state) for number, state in enumerate(states, 1))
+    return Results("fil", (stamp.path,), mesh, steps, fields, tuple(warnings))
+
+
+def _fields(stamp: Stamp, mesh: Mesh, is_usual: Integers, states: list[_State], contents: _Contents) -> Iterator[Field]:
+    for variable, keys in contents.row_keys.items():
+        if variable in contents.clashing:
+            continue
+        key, position = variable
+        sites, rows = sites_of(mesh, is_usual, position, keys)
+        if position == CENTROID and sites.location == "gauss_points" and (key, GAUSS_POINTS) in contents.row_keys:
+            continue
+        layouts = contents.layouts[variable]
+        spans = {number: state.span for number, state in enumerate(states, 1) if state.layout in layouts}
+        load = partial(_load, stamp, mesh, variable, IdIndex(keys), rows, sites.count, spans)
+        yield Field(TENSORS[key], sites, 6, load, COMPONENTS, (*spans,), engineering_shear=True)
 
 
 def _require_no_orientation(path: Path) -> None:

@@ -9,7 +9,7 @@ from fepost.mesh.cells import SHAPES
 from fepost.mesh.gauss import gauss_points
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import ElementBlock, Location, Sites, sites_at_nodes
-from fepost.readers.abaqus.points import PLACES_A_CELL, alike_cells, to_global
+from fepost.readers.abaqus.points import PLACES_A_CELL, alike_cells, rows_to_global
 from fepost.readers.abaqus.records import Words
 from fepost.readers.ids import IdIndex
 
@@ -95,8 +95,7 @@ class Output:
             if not (np.abs(axes) < 2).all() or not np.allclose(axes @ axes.transpose(0, 2, 1), np.eye(2), atol=1e-3):
                 raise ValueError("the local directions of a point are not unit vectors at right angles")
             axes = np.concatenate([axes, np.cross(axes[:, :1], axes[:, 1:])], axis=1)
-            doubled = np.repeat([1, 1 if TENSORS[key] == "S" else 2], 3)
-            values[found >= 0] = to_global(values[found >= 0] / doubled, axes) * doubled
+            values[found >= 0] = rows_to_global(values[found >= 0], axes, engineering_shear=TENSORS[key] != "S")
         return values
 
     def thickness(self) -> Floats:

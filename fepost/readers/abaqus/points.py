@@ -7,8 +7,11 @@ import numpy as np
 
 from fepost._core.arrays import Floats, Integers
 from fepost.mesh.cells import SHAPES
+from fepost.readers.local_axes import to_global
 
 COMPONENTS = ("xx", "yy", "zz", "xy", "xz", "yz")
+# From that order to fepost's, and back.
+_SWAP_SHEARS = [0, 1, 2, 3, 5, 4]
 # A row's key is its cell's position times this, plus a number for its place in the cell.
 PLACES_A_CELL = 1 << 20
 
@@ -37,11 +40,9 @@ def fortran_floats(text: np.ndarray) -> Floats:
     return values
 
 
-def to_global(tensors: Floats, axes: Floats) -> Floats:
-    """Tensors (n, 6), in the order of `COMPONENTS`, from local axes (n, 3, 3) whose rows are unit vectors."""
-    with np.errstate(invalid="ignore", over="ignore"):
-        turned = np.swapaxes(axes, -1, -2) @ tensors[:, [[0, 3, 4], [3, 1, 5], [4, 5, 2]]] @ axes
-    return turned[:, [0, 1, 2, 0, 0, 1], [0, 1, 2, 1, 2, 2]]
+def rows_to_global(rows: Floats, axes: Floats, engineering_shear: bool = False) -> Floats:
+    """As `to_global`, for rows (n, 6) that are in the order of `COMPONENTS` and stay in it."""
+    return to_global(rows[:, _SWAP_SHEARS], axes, engineering_shear)[:, _SWAP_SHEARS]
 
 
 def alike_cells(keys: Integers, kinds: Integers, cell_types: Integers) -> Iterator[tuple[Integers, Integers, Integers]]:

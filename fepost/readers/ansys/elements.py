@@ -132,7 +132,11 @@ def build_elements(path: Path, model: dict[str, Any]) -> Elements:
 def _forms(number: int, stress_nodes: int) -> tuple[_Form, ...]:
     if number in PLANES:
         return _TRIANGLE if stress_nodes == 3 else _QUAD
-    return _BRICK if number in BRICKS else _TETRAHEDRON if number in TETRAHEDRA else _QUAD if number in SHELLS else ()
+    if number in BRICKS:
+        return _BRICK
+    if number in TETRAHEDRA:
+        return _TETRAHEDRON
+    return _QUAD if number in SHELLS else ()
 
 
 def _by_shape(

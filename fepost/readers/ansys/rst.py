@@ -14,6 +14,7 @@ from fepost.readers.ansys.elements import SHELLS, Elements, Group, build_element
 from fepost.readers.assemble import stacked_sites
 from fepost.readers.files import damaged, opened
 from fepost.readers.ids import IdIndex
+from fepost.readers.local_axes import to_global
 from fepost.readers.results import Field, Results, Step, StepKind
 from fepost.tensors.arrays import COMPONENTS
 
@@ -166,22 +167,20 @@ def _left_out(path: Path, elements: Elements, layered: Mask, is_all: bool) -> li
 
 
 def _load(child: Child, name: str, groups: list[tuple[Integers, int]], step: int) -> Floats:
-    shear = np.array([1, 1, 1, 2, 2, 2]) if name == "EEL" else 1
     parts = []
     for rows, corners in groups:
         values, turned, angles = child.ask("tensors", step - 1, name, rows, corners)
         if turned.size:
-            values[turned] = _to_global(values[turned] / shear, angles) * shear
+            values[turned] = _from_element_axes(values[turned], angles, engineering_shear=name == "EEL")
         parts.append(values.reshape(-1, 6))
     return np.vstack(parts)
 
 
-def _to_global(tensors: Floats, angles: Floats) -> Floats:
-    """From element axes, which are the global ones turned about z, then the new x, then the new y, in degrees."""
+def _from_element_axes(tensors: Floats, angles: Floats, engineering_shear: bool) -> Floats:
+    """Element axes are the global ones turned about z, then the new x, then the new y, in degrees."""
     from scipy.spatial.transform import Rotation
 
     known = np.isfinite(angles).all(axis=-1, keepdims=True)
-    axes = Rotation.from_euler("ZXY", np.where(known, angles, 0).reshape(-1, 3), degrees=True).as_matrix()
-    with np.errstate(invalid="ignore", over="ignore"):
-        full = axes @ tensors.reshape(-1, 6)[:, [[0, 3, 5], [3, 1, 4], [5, 4, 2]]] @ axes.transpose(0, 2, 1)
-    return np.where(known, full[:, [0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2]].reshape(tensors.shape), np.nan)
+    rotation = Rotation.from_euler("ZXY", np.where(known, angles, 0).reshape(-1, 3), degrees=True).as_matrix()
+    turned = to_global(tensors.reshape(-1, 6), rotation.swapaxes(1, 2), engineering_shear)
+    return np.where(known, turned.reshape(tensors.shape), np.nan)

@@ -13,7 +13,7 @@ from fepost._core.errors import InputError
 from fepost.mesh.cells import QUAD, SHAPES, CellType
 from fepost.mesh.gauss import gauss_points
 from fepost.mesh.mesh import Idealisation, Mesh
-from fepost.readers.abaqus.points import COMPONENTS, PLACES_A_CELL, alike_cells, to_global
+from fepost.readers.abaqus.points import COMPONENTS, PLACES_A_CELL, alike_cells, rows_to_global
 from fepost.readers.assemble import on_both_faces, stacked_sites
 from fepost.readers.calculix.deck import beside, deck_beside, deck_mesh
 from fepost.readers.calculix.frd import read_model
@@ -166,17 +166,11 @@ class _Source:
     def _group(self, cells: Integers, rows: Integers, points: Integers) -> _Group:
         mesh, count = self.model.mesh, len(points)
         cell_type = int(mesh.cell_types[cells[0]])
-        family = SHAPES[cell_type].family
-        solid = cell_type if family.dimension == 3 else CellType.HEXAHEDRON if family is QUAD else CellType.WEDGE
-        is_quadratic = len(SHAPES[cell_type].nodes) > len(family.corners)
-        is_usual = count in _COUNTS.get(SHAPES[solid].family.name, ()) and not (is_quadratic and count < 4)
-        is_short = self.model.of_type(_MORE_THAN.get(count, "(?!)"))[cells]
-        is_short |= points[-1] != count or not (is_usual or self.model.of_type("[BS]")[cells[0]] or count > 27)
-        if is_short.any():
-            raise damaged(self.stamp.path, f"element {mesh.cell_ids[cells[is_short][0]]} lacks some of its points")
-        natural = gauss_points(solid, count) if is_usual else None
-        if natural is None or family.dimension == 3:
-            return _Group(cell_type, cells, rows, natural, count if natural is None else natural)
+        natural = self._gauss_points(cell_type, cells, points)
+        if natural is None:
+            return _Group(cell_type, cells, rows, None, count)
+        if SHAPES[cell_type].family.dimension == 3:
+            return _Group(cell_type, cells, rows, natural, natural)
 
         idealisation = Idealisation.UNKNOWN if mesh.idealisations is None else mesh.idealisations[cells[0]]
         if idealisation == Idealisation.UNKNOWN:
@@ -192,6 +186,19 @@ class _Source:
         across = wanted @ np.linalg.pinv(np.vander(levels - 0.5, 2, increasing=True))
         sites = on_both_faces(plane) if has_faces else plane
         return _Group(cell_type, cells, rows, natural, sites, np.kron(across, np.eye(len(plane))))
+
+    def _gauss_points(self, cell_type: int, cells: Integers, points: Integers) -> Floats | None:
+        """Where the numbered points lie, or None for a rule that is not a solid's. Missing points are refused."""
+        shape, solid, count = SHAPES[cell_type], _expanded(cell_type), len(points)
+        is_quadratic = len(shape.nodes) > len(shape.family.corners)
+        is_usual = count in _COUNTS.get(SHAPES[solid].family.name, ()) and not (is_quadratic and count < 4)
+        is_possible = is_usual or self.model.of_type("[BS]")[cells[0]] or count > 27
+        is_short = self.model.of_type(_MORE_THAN.get(count, "(?!)"))[cells]
+        is_short |= points[-1] != count or not is_possible
+        if is_short.any():
+            element = self.model.mesh.cell_ids[cells[is_short][0]]
+            raise damaged(self.stamp.path, f"element {element} lacks some of its points")
+        return gauss_points(solid, count) if is_usual else None
 
     def _load(self, steps: dict[int, list[Table]], keys: IdIndex, groups: list[_Group], step: int) -> Floats:
         """A row for every site; NaN for those that the step leaves out."""
@@ -224,13 +231,22 @@ class _Source:
                 card = orientation(deck, name, NAME_LENGTH)
                 if group.natural is None and card.option("SYSTEM").startswith("C"):
                     raise ValueError("the places of the points are not known")
-                values[chosen] = to_global(values[chosen], axes_at(card, _positions(self.model.mesh, group)[chosen]))
+                axes = axes_at(card, _positions(self.model.mesh, group)[chosen])
+                values[chosen] = rows_to_global(values[chosen], axes)
             except ValueError as error:
                 raise InputError(
                     f"{self.stamp.path} has rows in the local axes {name!a}, which cannot be turned to global ones: "
                     f"{error}. Solve again with *EL PRINT, GLOBAL=YES, or give the .frd."
                 ) from None
         return values
+
+
+def _expanded(cell_type: int) -> int:
+    """The solid that CalculiX computes in place of a cell."""
+    family = SHAPES[cell_type].family
+    if family.dimension == 3:
+        return cell_type
+    return CellType.HEXAHEDRON if family is QUAD else CellType.WEDGE
 
 
 def _positions(mesh: Mesh, group: _Group) -> Floats:

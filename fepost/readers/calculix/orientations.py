@@ -8,14 +8,13 @@ import numpy as np
 
 from fepost._core.arrays import Floats, Integers
 from fepost._core.errors import InputError
-from fepost.readers.abaqus.points import to_global
 from fepost.readers.calculix.deck import Card, Deck, number
 from fepost.readers.calculix.model import Model
+from fepost.readers.local_axes import to_global
 from fepost.readers.results import Field
 
 # What asks for each tensor of a .frd.
 _REQUESTS = {"STRESS": "S", "STRESSI": "S", "ZZSTR": "ZZS", "TOSTRAIN": "E", "TOSTRAII": "E", "MESTRAIN": "ME"}
-_SWAP_SHEARS = [0, 1, 2, 3, 5, 4]
 
 
 def axes_at(card: Card, points: Floats) -> Floats:
@@ -85,7 +84,7 @@ def in_global_axes(field: Field, model: Model) -> Field:
 
 def _turned(values: Floats, frames: Callable[[], list[tuple[Integers, Floats]]]) -> Floats:
     for nodes, axes in frames():
-        values[nodes] = to_global(values[nodes][:, _SWAP_SHEARS], axes)[:, _SWAP_SHEARS]
+        values[nodes] = to_global(values[nodes], axes)
     return values
 
 

@@ -60,20 +60,27 @@ def read_mesh(file: NetCdf, idealisation: Idealisation, swap_axes: bool) -> tupl
         start += len(nodes)
         is_flat = cell_type in SHAPES and SHAPES[cell_type].family.dimension == 2
         is_shell = is_flat and points.shape[1] == 3 and ("SHELL" in kind or not is_plane)
-        role = Idealisation.SHELL if is_shell else idealisation if is_flat else Idealisation.UNKNOWN
+        role = Idealisation.UNKNOWN
+        if is_flat:
+            role = Idealisation.SHELL if is_shell else idealisation
         cell_blocks.append(CellBlock(cell_type, nodes, cells + 1, block_id, role))
         blocks.append(Block(number, name or f"block_{block_id}", cell_type, cells, is_shell))
         sets[blocks[-1].label] = np.append(sets.get(blocks[-1].label, cells[:0]), cells)
     if start != file.size("num_elem"):
         raise damaged(file.path, f"its blocks hold {start} of its {file.size('num_elem')} elements")
+    _add_element_sets(file, sets)
+    mesh = assemble_mesh(points, _ids(file, "node_num_map", len(points)), cell_blocks, sets)
+    return replace(mesh, cell_ids=_ids(file, "elem_num_map", start)), blocks
+
+
+def _add_element_sets(file: NetCdf, sets: dict[str, Integers]) -> None:
+    """A set with no name, or with one that is taken, goes by its id."""
     for number, (set_id, name) in enumerate(_named(file, "els"), 1):
         if f"elem_els{number}" in file:
             members = np.unique(file.integers(f"elem_els{number}")) - 1
-            if members[0] < 0 or members[-1] >= start:
+            if members[0] < 0 or members[-1] >= file.size("num_elem"):
                 raise damaged(file.path, f"element set {set_id} names an element that the file lacks")
             sets[name if name and name not in sets else f"set_{set_id}"] = members
-    mesh = assemble_mesh(points, _ids(file, "node_num_map", len(points)), cell_blocks, sets)
-    return replace(mesh, cell_ids=_ids(file, "elem_num_map", start)), blocks
 
 
 def _points(file: NetCdf) -> Floats:

@@ -122,17 +122,22 @@ def _alike(name: str, stored: _Stored, warnings: list[str]) -> _Stored:
 
 
 def _at_points(file: NetCdf, name: str, stored: _Stored) -> Field:
-    """The file does not say where integration points lie. One alone stands for the centre."""
     groups: list[tuple[int, np.ndarray, Floats | int]] = []
     columns, start = [], 0
     for block, layout in stored.items():
         count = len(layout.variables)
-        centre = np.mean(SHAPES[block.cell_type].family.corners, axis=0, keepdims=True)
-        places = on_both_faces(centre) if block.is_shell else centre if count == 1 else count
-        groups.append((block.cell_type, block.cells, places))
+        groups.append((block.cell_type, block.cells, _places(block, count)))
         columns += _columns(block, layout, start)
         start += count * len(block.cells)
     return _field(file, name, stacked_sites("gauss_points", groups), next(iter(stored.values())), columns)
+
+
+def _places(block: Block, count: int) -> Floats | int:
+    """The file does not say where integration points lie. One alone stands for the centre."""
+    centre = np.mean(SHAPES[block.cell_type].family.corners, axis=0, keepdims=True)
+    if block.is_shell:
+        return on_both_faces(centre)
+    return centre if count == 1 else count
 
 
 def _cells_of(mesh: Mesh, blocks: list[Block]) -> Mask:

@@ -63,22 +63,24 @@ class FieldReader:
         columns = tensor or list(range(len(names)))
         components = tuple(names[column] for column in columns)
         states = {number: place for number, place in states.items() if len(self.file[place])}
-        by_location: dict[Location, list[_Piece]] = {}
-        for piece in self._pieces(self.file[states[max(states)]], len(names)) if states else ():
-            by_location.setdefault(piece.location, []).append(piece)
-        if "gauss_points" in by_location:  # a cell with one Gauss point may come without a rule
-            by_location["gauss_points"] += by_location.pop("cells", [])
+        by_location = self._by_location(self.file[states[max(states)]], len(names)) if states else {}
         keys = {piece.key for pieces in by_location.values() for piece in pieces}
         for location, pieces in by_location.items():
             if location == "nodes":
-                present = np.zeros(len(self.model.mesh.points), dtype=bool)
-                present[np.concatenate([piece.members for piece in pieces])] = True
-                sites = sites_at_nodes(self.model.mesh, None if present.all() else present)
+                sites = self._sites_at_nodes(pieces)
             else:
                 sites = self._sites_in_cells(name, names, location, pieces)
             load = partial(_load, self.stamp, states, keys, pieces, sites.count, len(names), columns)
             shear = False if "EPXY" in components else None
             yield Field(name, sites, len(columns), load, components if any(components) else None, set(states), shear)
+
+    def _by_location(self, state: h5py.Group, width: int) -> dict[Location, list[_Piece]]:
+        by_location: dict[Location, list[_Piece]] = {}
+        for piece in self._pieces(state, width):
+            by_location.setdefault(piece.location, []).append(piece)
+        if "gauss_points" in by_location:  # a cell with one Gauss point may come without a rule
+            by_location["gauss_points"] += by_location.pop("cells", [])
+        return by_location
 
     def _pieces(self, state: h5py.Group, width: int) -> Iterator[_Piece]:
         for key in _keys(state):
@@ -100,6 +102,11 @@ class FieldReader:
             if kind == "NOE" or rule == "MED_GAUSS_ELNO":
                 location, rule = "element_nodes" if type_name else "nodes", ""
             yield _Piece(key, type_name, members, points, rule, location)
+
+    def _sites_at_nodes(self, pieces: list[_Piece]) -> Sites:
+        present = np.zeros(len(self.model.mesh.points), dtype=bool)
+        present[np.concatenate([piece.members for piece in pieces])] = True
+        return sites_at_nodes(self.model.mesh, None if present.all() else present)
 
     def _sites_in_cells(self, name: str, components: list[str], location: Location, pieces: list[_Piece]) -> Sites:
         element_blocks, count = [], 0

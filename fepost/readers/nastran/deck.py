@@ -28,16 +28,15 @@ def read_deck(path: Path) -> tuple[Bulk, list[Path]]:
     elements: dict[str, list[list[int]]] = {}
     for name, *given in _cards(_lines(path, paths)):
         fields = given + [""] * 22
+        element = "CPYRAM" if name == "CPYRA" else name
         try:
             if name == "GRID":
                 grids.append((int(fields[0]), int(fields[1] or -1)))
                 coordinates.append([_real(each) for each in fields[2:5]])
             elif name == "GRDSET":
                 default_frame = int(fields[1] or 0)
-            elif card := CARDS.get("CPYRAM" if name == "CPYRA" else name):
-                nodes = [int(each or 0) for each in fields[2 : 2 + len(card.order)]]
-                row = [int(fields[0]), int(fields[1] or fields[0]), *nodes]
-                elements.setdefault("CPYRAM" if name == "CPYRA" else name, []).append(row)
+            elif card := CARDS.get(element):
+                elements.setdefault(element, []).append(_element_row(fields, len(card.order)))
             elif match := _CORD.fullmatch(name):
                 _add_frames(bulk, match[1], "RCS".index(match[2]) + 1, fields)
             elif name == "PSHELL" and (thickness := _real(fields[2])):
@@ -51,6 +50,11 @@ def read_deck(path: Path) -> tuple[Bulk, list[Path]]:
         bulk.grids.append((numbers, np.array(coordinates)))
     bulk.elements = {name: [np.array(rows, np.int64)] for name, rows in elements.items()}
     return bulk, paths
+
+
+def _element_row(fields: list[str], grids: int) -> list[int]:
+    """The element, its property and its grids. A blank property has the element's number."""
+    return [int(fields[0]), int(fields[1] or fields[0]), *(int(each or 0) for each in fields[2 : 2 + grids])]
 
 
 def _add_frames(bulk: Bulk, form: str, kind: int, fields: list[str]) -> None:

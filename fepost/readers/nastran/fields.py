@@ -14,6 +14,7 @@ from fepost.mesh.sites import Location, Sites
 from fepost.readers.assemble import on_both_faces, stacked_sites
 from fepost.readers.files import Stamp, opened
 from fepost.readers.ids import IdIndex
+from fepost.readers.local_axes import to_global
 from fepost.readers.names import Quantity
 from fepost.readers.nastran.frames import Frames
 from fepost.readers.nastran.layouts import Layout
@@ -25,8 +26,6 @@ from fepost.tensors.arrays import COMPONENTS
 # Where a cell has values, from the least telling to the most.
 _NOWHERE, _CENTRE, _GAUSS, _CORNERS, _CENTRE_AND_CORNERS = range(5)
 _PLACES = {"centre": _CENTRE, "corners": _CORNERS, "centre and corners": _CENTRE_AND_CORNERS}
-_MATRIX = np.array([[0, 3, 5], [3, 1, 4], [5, 4, 2]])
-_UPPER = ([0, 1, 2, 0, 1, 0], [0, 1, 2, 1, 2, 2])
 
 
 @dataclass(frozen=True, eq=False)
@@ -158,7 +157,7 @@ class TensorReader:
                 # A cylindrical or spherical system gives an element one set of axes, those at its centre.
                 points = self._mesh.points[corners[members]].mean(axis=1, keepdims=True)
                 axes = self._axes(number, points, self._mesh.cell_ids[cells[members][0]])
-                tensors[members] = _to_basic(tensors[members], axes, 2 if self._quantity == "strain" else 1)
+                tensors[members] = to_global(tensors[members], axes, engineering_shear=self._quantity == "strain")
         values[self._first_row[cells, None] + np.arange(tensors.shape[1])] = tensors
 
     def _sort_corners(self, tensors: Floats, grids: Integers, corners: Integers, cells: Integers) -> None:
@@ -207,9 +206,3 @@ def _part(numbers: Floats, piece: Piece, is_imaginary: bool) -> Floats:
         phase = np.radians(numbers[..., columns + piece.layout.imaginary])
         return numbers[..., columns] * (np.sin(phase) if is_imaginary else np.cos(phase))
     return numbers[..., columns + piece.layout.imaginary * is_imaginary].astype(float)
-
-
-def _to_basic(tensors: Floats, axes: Floats, shear_factor: int) -> Floats:
-    scale = np.repeat([1, shear_factor], 3)
-    turned = np.swapaxes(axes, -1, -2) @ (tensors / scale)[..., _MATRIX] @ axes
-    return turned[..., _UPPER[0], _UPPER[1]] * scale

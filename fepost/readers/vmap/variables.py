@@ -12,14 +12,17 @@ from fepost.mesh.cells import SHAPES
 from fepost.mesh.sites import ElementBlock, Location, Sites, sites_at_nodes
 from fepost.readers.files import Stamp
 from fepost.readers.hdf5 import opened_hdf5, read_dataset, text_of
+from fepost.readers.local_axes import to_global
 from fepost.readers.names import quantity_of
 from fepost.readers.results import Field
 from fepost.readers.vmap.geometry import Assembly
 from fepost.readers.vmap.system import System
-from fepost.tensors.arrays import COMPONENTS
+from fepost.tensors.arrays import COMPONENTS, as_matrices, from_matrices
 
 LOCATIONS: dict[int, Location] = {2: "nodes", 3: "cells", 4: "gauss_points", 6: "element_nodes"}
 _TENSORS = {6: COMPONENTS, 9: (*COMPONENTS, "yx", "zy", "zx")}
+# The columns of a full matrix that hold its lower triangle, in the order of their mirror images.
+_LOWER = [0, 1, 2, 6, 7, 8]
 _PLANE_TENSOR = ("xx", "yy", "xy", "yx")
 
 
@@ -157,13 +160,19 @@ class Variable:
         is_strain = quantity_of(self.name) == "strain" and self.width == 6
         if not self.components or (is_strain and self.engineering_shear is None):
             raise self._in_unknown_axes("is in local axes, and the file does not define its components well enough")
-        names = self.components
-        matrix = [[names.index(i + j) if i + j in names else names.index(j + i) for j in "xyz"] for i in "xyz"]
-        rows, columns = np.array([["xyz".index(axis) for axis in name] for name in names]).T
-        shear = np.where(is_strain & (rows != columns), 2, 1)
-        turn = np.array(axes)[np.repeat(frame_of, counts)]
-        with np.errstate(all="ignore"):
-            values[:] = (turn.swapaxes(1, 2) @ (values / shear)[:, matrix] @ turn)[:, rows, columns] * shear
+        axes_of_rows = np.array(axes)[np.repeat(frame_of, counts)]
+        if self.width == 6:
+            values[:] = to_global(values, axes_of_rows, engineering_shear=is_strain)
+        else:
+            _turn_full_matrices(values, axes_of_rows)
 
     def _in_unknown_axes(self, cause: str) -> InputError:
         return InputError(f"{self.name} of {self.stamp.path.name} {cause}. Export it in global axes.")
+
+
+def _turn_full_matrices(values: Floats, axes: Floats) -> None:
+    """Nine components are not made symmetric here, so that a matrix that is no stress is still refused later."""
+    with np.errstate(all="ignore"):
+        local = np.triu(as_matrices(values[:, :6])) + np.tril(as_matrices(values[:, _LOWER]), -1)
+        turned = axes.swapaxes(1, 2) @ local @ axes
+    values[:, :6], values[:, _LOWER] = from_matrices(turned), from_matrices(turned.swapaxes(1, 2))

@@ -1,7 +1,7 @@
 """Reads VMAP files."""
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -35,12 +35,9 @@ def read(path: Path) -> Results:
         stored: dict[tuple[str, Location], dict[int, dict[str, str]]] = {}
         for number, state in enumerate(_states(file), 1):
             is_complex = False
-            for part in filter(state.__contains__, assembly.parts):
-                for name, group in state[part].items():
-                    location = LOCATIONS.get(int(group.attrs["MYLOCATION"]))
-                    if location and "MYVALUES" in group:
-                        stored.setdefault((name, location), {}).setdefault(number, {})[part] = group.name
-                        is_complex |= group.attrs.get("MYENTITY", _REAL) > _REAL
+            for part, name, location, group in _variables(state, assembly.parts):
+                stored.setdefault((name, location), {}).setdefault(number, {})[part] = group.name
+                is_complex |= group.attrs.get("MYENTITY", _REAL) > _REAL
             time = float(state.attrs.get("MYTOTALTIME", np.nan))
             steps.append(Step(number, time if np.isfinite(time) else None, _kind(state, system, is_complex)))
         for (name, location), places in stored.items():
@@ -66,6 +63,15 @@ def _states(file: h5py.File) -> list[h5py.Group]:
     """In the order of the numbers in their names: STATE-2 before STATE-10."""
     states = dict(file["VMAP/VARIABLES"].items()) if "VMAP/VARIABLES" in file else {}
     return [states[key] for key in sorted(states, key=lambda key: [int(n) for n in re.findall(r"\d+", key)])]
+
+
+def _variables(state: h5py.Group, parts: Iterable[str]) -> Iterator[tuple[str, str, Location, h5py.Group]]:
+    """The part, name, location and group of each variable that has values on the mesh."""
+    for part in filter(state.__contains__, parts):
+        for name, group in state[part].items():
+            location = LOCATIONS.get(int(group.attrs["MYLOCATION"]))
+            if location and "MYVALUES" in group:
+                yield part, name, location, group
 
 
 def _never_loaded(file: h5py.File, places: Mapping[int, Mapping[str, str]]) -> list[str]:

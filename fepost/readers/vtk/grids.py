@@ -11,7 +11,7 @@ from vtkmodules.vtkCommonDataModel import vtkCompositeDataSet, vtkDataSetAttribu
 from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
-from fepost._core.arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers, Mask
 from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES, CellType
 from fepost.mesh.mesh import Mesh
@@ -198,12 +198,10 @@ def _sites(grid: Any, mesh: Mesh) -> tuple[list[Sites], tuple[str, ...]]:
     real = (vtk_to_numpy(ghosts).astype(np.uint8) & unreal) == 0
     if real.all():
         return sites, ()
-    kept = [
-        Sites(
-            each.location,
-            each.count,
-            tuple(element_block.keep(real) for element_block in each.element_blocks if real[element_block.cells].any()),
-        )
-        for each in sites
-    ]
+    kept = [_in_cells(each, real) for each in sites]
     return kept, (f"{np.count_nonzero(~real)} ghost or hidden cells are set aside.",)
+
+
+def _in_cells(sites: Sites, wanted: Mask) -> Sites:
+    kept = tuple(each.keep(wanted) for each in sites.element_blocks if wanted[each.cells].any())
+    return Sites(sites.location, sites.count, kept)

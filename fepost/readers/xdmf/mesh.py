@@ -89,7 +89,8 @@ def _cells(document: Document, topology: Element) -> tuple[Integers, Integers, I
         types, offsets, connectivity = _mixed(document, table.ravel())
     else:
         cell_type, size = _BY_NAME[kind]
-        size = size or number("NodesPerElement") or (table.shape[-1] if table.ndim > 1 else 1 + (kind == "polyline"))
+        fewest = 2 if kind == "polyline" else 1
+        size = size or number("NodesPerElement") or (table.shape[-1] if table.ndim > 1 else fewest)
         if size < 1 or table.size % size:
             raise ValueError(f"{table.size} nodes make no whole number of cells of {size}")
         connectivity = table.ravel()
@@ -103,8 +104,10 @@ def _mixed(document: Document, values: Integers) -> tuple[Integers, Integers, In
     def length(view: Any, at: int) -> int:
         if view[at] not in _CELLS:
             raise _unsupported(document, f"cells of the code {view[at]}")
-        size = _CELLS[view[at]][2]
-        return 1 + size if size else 2 + view[at + 1] if view[at + 1] > 0 else 0
+        if size := _CELLS[view[at]][2]:
+            return 1 + size
+        listed = view[at + 1]  # a cell of no fixed size gives its own
+        return 2 + listed if listed > 0 else 0
 
     heads = record_starts(values, length)
     types, starts = np.zeros(len(heads), np.uint8), heads.copy()

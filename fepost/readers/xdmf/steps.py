@@ -31,11 +31,8 @@ def grids_by_instant(document: Document) -> dict[Instant, list[Element]]:
         if kind == "subset":
             raise InputError(f"{document.path} has a grid that is a subset of another. Write the whole mesh instead.")
         if grid.get("CollectionType", "").lower() == "temporal" and members:
-            listed, seen = _times(document, grid, len(members)), Counter[float | None]()
-            for position, member in enumerate(members):
-                time = _own_time(document, member) if listed is None else listed[position]
-                seen[time] += 1
-                yield from walk(member, (time, seen[time]), depth + 1)
+            for own, member in _series(document, grid, members):
+                yield from walk(member, own, depth + 1)
             return
         if instant is None and (times := _times(document, grid, 1)):
             instant = (times[0], 1)
@@ -49,6 +46,15 @@ def grids_by_instant(document: Document) -> dict[Instant, list[Element]]:
             for instant, grid in walk(top, None, 0):
                 instants.setdefault(instant, []).append(grid)
     return instants
+
+
+def _series(document: Document, grid: Element, members: list[Element]) -> Iterator[tuple[Instant, Element]]:
+    """The members of a temporal collection, each with its instant."""
+    listed, seen = _times(document, grid, len(members)), Counter[float | None]()
+    for position, member in enumerate(members):
+        time = _own_time(document, member) if listed is None else listed[position]
+        seen[time] += 1
+        yield (time, seen[time]), member
 
 
 def _own_time(document: Document, grid: Element) -> float | None:
