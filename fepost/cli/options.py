@@ -1,7 +1,8 @@
 """The flags that several commands share. Each flag of `run` has the name of its job key."""
 
+from collections.abc import Mapping
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 from typer import Option
 
@@ -21,6 +22,7 @@ Threads = Annotated[int | None, Option(metavar="N", help="Threads to use. Defaul
 Material = Annotated[
     str | None, Option("--material", "-m", metavar="NAME_OR_FILE", help="A library name or a material file.")
 ]
+# Importing the registry would slow --help by a second, so a test holds these names to it.
 Criteria = Annotated[
     str | None,
     Option(
@@ -64,3 +66,16 @@ StrainShear = Annotated[
 TargetProbability = Annotated[
     float | None, Option(metavar="P", help="Find the load factor for this failure probability. Default: 1e-6.")
 ]
+
+
+def as_settings(flags: Mapping[str, Any]) -> dict[str, Any]:
+    """The job keys of the flags that were given. A switch that is off leaves the job file's value alone."""
+    settings = {key: value for key, value in flags.items() if value is not None and value is not False}
+    if excluded := settings.pop("exclude", None):
+        settings["exclude"] = {"set": excluded}
+    return settings
+
+
+def default_folder(source: Path) -> Path:
+    """NAME_fepost in the working folder."""
+    return Path("".join(letter for letter in source.stem if letter not in "*?") + "_fepost")

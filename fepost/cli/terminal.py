@@ -3,19 +3,20 @@
 import re
 import sys
 import time
-from collections.abc import Callable, Iterable, Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Any
 
+import rich.table
 import typer
 from rich import box
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
-from rich.table import Table
 from rich.text import Text
 
 from fepost._core.progress import listening
+from fepost.output.folder import summary_text
+from fepost.output.tables.table import Outline, Summary, Table
 
 # Work that ends sooner than this, in seconds, shows no bar.
 _PATIENCE = 1.0
@@ -35,7 +36,7 @@ def say(words: str, style: str = "") -> None:
     _console().print(_text(words, style), soft_wrap=True)
 
 
-def say_where(folder: Path, summary: Mapping[str, Any]) -> None:
+def _say_where(folder: Path, summary: Summary) -> None:
     """Name the output folder, and what to open in it."""
     hints = {"report.html": "report.html in a browser", "fields.vtu": "fields.vtu in ParaView"}
     opened = ", or ".join(hint for name, hint in hints.items() if name in summary["outputs"])
@@ -50,47 +51,55 @@ def complain(words: str) -> None:
     _console(stderr=True).print(_text("Error: ", "bold red") + _text(words), soft_wrap=True)
 
 
-def show_table(headings: Sequence[str], rows: Iterable[Sequence[object]], left: Sequence[int] = (0,)) -> None:
-    """A plain table. Columns are set to the right, apart from those in `left`."""
-    table = Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for column, heading in enumerate(headings):
-        table.add_column(_text(heading), justify="left" if column in left else "right", overflow="fold")
-    for row in rows:
-        table.add_row(*(cell if isinstance(cell, Text) else _text(cell) for cell in row))
-    console = _console()
-    console.print()
-    console.print(table)
+def _show_table(table: Table) -> None:
+    drawn = rich.table.Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
+    for column, heading in enumerate(table.headings):
+        drawn.add_column(_text(heading), justify="left" if column in table.left else "right", overflow="fold")
+    for place, row in enumerate(table.rows):
+        drawn.add_row(*map(_text, row), style="red" if place in table.marked else None)
+    _console().print(drawn)
 
 
-def coloured(words: str, safe: bool) -> Text:
-    return _text(words, "blue" if safe else "bold red")
+def _show_outline(parts: Outline) -> None:
+    """An empty line sets each table apart."""
+    follows_table = False
+    for part in parts:
+        if follows_table or isinstance(part, Table):
+            say("")
+        if isinstance(part, Table):
+            _show_table(part)
+        else:
+            say(part)
+        follows_table = isinstance(part, Table)
 
 
-def number(value: float | None, form: str = ".4g") -> str:
-    return "-" if value is None else format(value, form)
-
-
-def finish(summary: Mapping[str, Any], as_json: bool, show: Callable[[Mapping[str, Any]], None]) -> None:
-    """Print a summary and its warnings, and exit with 3 if it misses its requirement."""
-    from fepost.output.folder import summary_text
-
-    if as_json:
-        sys.stdout.write(summary_text(summary))
-    else:
-        show(summary)
-    for warning in summary["warnings"]:
-        _console(stderr=True).print(_text("Warning: ", "yellow") + _text(warning), soft_wrap=True)
-    if not (summary.get("requirement") or {"met": True})["met"]:
-        raise typer.Exit(3)
-
-
-def show_verdict(summary: Mapping[str, Any]) -> None:
+def _show_verdict(summary: Summary) -> None:
     """The verdict, and then how the summary stands against its requirement."""
     say(summary["verdict"]["text"], "bold red" if summary["verdict"]["holds"] is False else "bold")
     if requirement := summary.get("requirement"):
         met = requirement["met"]
         words = "The requirement is met." if met else " ".join(["The requirement is NOT met.", *requirement["misses"]])
         say(words, "bold" if met else "bold red")
+
+
+def show(summary: Summary, outline: Callable[[Summary], Outline], as_json: bool, folder: Path | None = None) -> None:
+    """Print a summary and its warnings. `folder` is where it was saved."""
+    if as_json:
+        sys.stdout.write(summary_text(summary))
+    else:
+        if "verdict" in summary:
+            _show_verdict(summary)
+        _show_outline(outline(summary))
+        if folder is not None:
+            _say_where(folder, summary)
+    for warning in summary["warnings"]:
+        _console(stderr=True).print(_text("Warning: ", "yellow") + _text(warning), soft_wrap=True)
+
+
+def exit_if_missed(summary: Summary) -> None:
+    """Exit with 3 if the summary misses its requirement."""
+    if summary.get("requirement") and not summary["requirement"]["met"]:
+        raise typer.Exit(3)
 
 
 @contextmanager

@@ -1,12 +1,9 @@
 """The command that shows an output folder."""
 
-import json
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated
 
 from typer import Argument, Option
-
-from fepost._core.errors import InputError
 
 
 def view(
@@ -20,34 +17,9 @@ def view(
 ) -> None:
     """Show a result in a 3D window, with its verdict and hot spots."""
     from fepost.cli.terminal import say
+    from fepost.output.saved import open_folder
     from fepost.output.viewer import plot
 
-    plot(*_read_folder(folder), field, screenshot)
+    plot(*open_folder(folder), field, screenshot)
     if screenshot is not None:
         say(f"The picture is in {screenshot}.")
-
-
-def _read_folder(folder: Path) -> tuple[Any, dict[str, Any]]:
-    """The grid and the summary of an output folder."""
-    import pyvista as pv
-    from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
-
-    from fepost.output.folder import SUMMARY
-    from fepost.readers.vtk.datasets import run_reader
-
-    try:
-        for name in ("fields.vtu", SUMMARY):
-            if not (folder / name).is_file():
-                cause = f"holds no {name}" if folder.is_dir() else "is not a folder"
-                raise InputError(f"{folder} {cause}. Give an output folder of `fepost run`, or of `life` on a mesh.")
-        summary = json.loads((folder / SUMMARY).read_bytes())
-        spots = summary["hotspots"]
-        if not summary["verdict"]["text"].strip() or not all(s["rank"] and len(s["position"]) == 3 for s in spots):
-            raise ValueError
-    except InputError:
-        raise
-    except OSError as error:
-        raise InputError(f"{folder} cannot be read: {error.strerror}. Check its name and permissions.") from None
-    except (ValueError, LookupError, TypeError, AttributeError):
-        raise InputError(f"{folder / SUMMARY} is damaged, or not that of a job on a mesh. Run the job again.") from None
-    return pv.wrap(run_reader(vtkXMLUnstructuredGridReader(), folder / "fields.vtu")), summary

@@ -10,10 +10,10 @@ from fepost._core.errors import InputError
 from fepost.analyses.outcome import Outcome
 from fepost.mesh.mesh import Mesh
 from fepost.output.colours import leading_field, scale_for
+from fepost.output.csv_table import write_table
 from fepost.output.folder import SUMMARY, Writer, write_folder
 from fepost.output.grid import make_grid
 from fepost.output.paraview_script import write_paraview_script
-from fepost.output.tables import write_table
 from fepost.output.vtu import write_vtu
 
 if TYPE_CHECKING:

@@ -3,7 +3,6 @@
 import contextlib
 import json
 import os
-import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from pathlib import Path
@@ -13,13 +12,12 @@ from fepost._core.errors import InputError
 from fepost.analyses.batch.inputs import digest
 from fepost.analyses.outcome import Outcome
 from fepost.output.assessment import RUN_FILES, writers_for
-from fepost.output.folder import SUMMARY, check_folder, draft_of, read_summary, write_folder
+from fepost.output.folder import SUMMARY, check_folder, drafting, drafts_in, read_summary, remove_quietly, write_folder
 from fepost.output.report.skins import SKIN, save_skin
 
 RECORD = ".finished.json"
 _BATCH_FILES = (SUMMARY, "variants.csv", "report.html")
 _VARIANT_FILES = (SUMMARY, RECORD, SKIN, *RUN_FILES, "open_in_paraview.py", "life.csv", "cycles.csv")
-_DRAFT = re.compile(r"\.[0-9a-f]{8}\.partial\..+")
 
 
 @dataclass(frozen=True)
@@ -34,13 +32,13 @@ class BatchFolder:
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             for folder in filter(Path.is_dir, (self.folder, *(self.folder / name for name in names))):
-                _remove(folder, [path.name for path in folder.iterdir() if _DRAFT.fullmatch(path.name)], inputs)
+                remove_quietly(folder, drafts_in(folder), inputs)
         except OSError as error:
             raise InputError(
                 f"The output folder {self.folder} cannot be used: {error.strerror}. Choose another with -o."
             ) from None
         if (read_summary(self.folder) or {}).get("command") == "batch":
-            _remove(self.folder, _BATCH_FILES, inputs)
+            remove_quietly(self.folder, _BATCH_FILES, inputs)
 
     def finished(self, name: str, stamp: str) -> dict[str, Any] | None:
         """The variant's summary, if it was saved with this stamp and every output is as it was written."""
@@ -58,22 +56,20 @@ class BatchFolder:
 
         # Before the summary takes its name, so that no kill can part a whole folder from its record.
         def record(drafts: Mapping[str, Path]) -> None:
-            own = {SKIN: draft_of(folder / SKIN)} if outcome.mesh is not None and "report.html" in drafts else {}
-            listing = draft_of(folder / RECORD)
-            try:
-                if own:
-                    save_skin(own[SKIN], outcome)
-                outputs = {file: digest(draft) for file, draft in {**drafts, **own}.items()}
-                listing.write_text(json.dumps({"stamp": stamp, "outputs": outputs}), encoding="ascii")
-                (folder / SKIN).unlink(missing_ok=True)
-                for file, draft in {**own, RECORD: listing}.items():
-                    draft.replace(folder / file)
-            finally:
-                _remove(folder, [draft.name for draft in (*own.values(), listing)], ())
+            with drafting(folder / RECORD) as listing:
+                outputs = dict(drafts)
+                if outcome.mesh is not None and "report.html" in drafts:
+                    with drafting(folder / SKIN) as skin:
+                        save_skin(skin, outcome)
+                    outputs[SKIN] = folder / SKIN
+                else:
+                    (folder / SKIN).unlink(missing_ok=True)
+                digests = {file: digest(path) for file, path in outputs.items()}
+                listing.write_text(json.dumps({"stamp": stamp, "outputs": digests}), encoding="ascii")
 
         write_folder(folder, outcome.summary, writers_for(outcome), before_renaming=record)
         # A worker that died in the middle of this variant has left its drafts.
-        _remove(folder, [path.name for path in folder.iterdir() if _DRAFT.fullmatch(path.name)], ())
+        remove_quietly(folder, drafts_in(folder))
 
     def has_summary(self, name: str) -> bool:
         # Listing the folders makes a network disk look again, where asking for the file might get a cached "no".
@@ -87,13 +83,6 @@ class BatchFolder:
         """Remove what fepost wrote for a variant that has now failed. Other files stay."""
         folder = self.folder / name
         listed = (read_summary(folder) or {}).get("outputs", [])
-        _remove(folder, [*_VARIANT_FILES, *(file for file in listed if Path(file).name == file)], inputs)
+        remove_quietly(folder, [*_VARIANT_FILES, *listed], inputs)
         with contextlib.suppress(OSError):
             folder.rmdir()
-
-
-def _remove(folder: Path, names: Sequence[str], inputs: Sequence[Path]) -> None:
-    for path in (folder / name for name in names):
-        with contextlib.suppress(OSError):
-            if path.is_file() and not any(each.exists() and path.samefile(each) for each in inputs):
-                path.unlink()

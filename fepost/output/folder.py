@@ -3,8 +3,9 @@
 import contextlib
 import json
 import os
+import re
 import secrets
-from collections.abc import Callable, Collection, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Iterator, Mapping
 from pathlib import Path
 from typing import Any
 
@@ -13,6 +14,7 @@ from fepost._core.errors import InputError
 Writer = Callable[[Path], None]
 
 SUMMARY = "summary.json"
+_DRAFT_NAME = re.compile(r"\.[0-9a-f]{8}\.partial\..+")
 
 
 def check_folder(folder: Path, names: Iterable[str], inputs: Collection[Path]) -> None:
@@ -29,13 +31,47 @@ def check_folder(folder: Path, names: Iterable[str], inputs: Collection[Path]) -
     for target in (folder / name for name in names):
         if target.is_dir():
             raise InputError(f"{target} is a folder, so the output cannot take its name. Choose another with -o.")
-        if target.exists() and any(path.exists() and target.samefile(path) for path in inputs):
+        if target.exists() and _is_among(target, inputs):
             raise InputError(f"The output would write over the input {target}. Choose another folder with -o.")
 
 
 def draft_of(path: Path) -> Path:
     """A temporary name beside the final one."""
     return path.with_name(f".{secrets.token_hex(4)}.partial.{path.name}")
+
+
+def drafts_in(folder: Path) -> list[str]:
+    """The names of the drafts that a killed process has left."""
+    return [path.name for path in folder.iterdir() if _DRAFT_NAME.fullmatch(path.name)]
+
+
+@contextlib.contextmanager
+def drafting(path: Path) -> Iterator[Path]:
+    """Gives a draft to write, which takes the final name only if all goes well."""
+    draft = draft_of(path)
+    try:
+        yield draft
+        draft.replace(path)
+    finally:
+        remove_quietly(path.parent, [draft.name])
+
+
+def remove_quietly(folder: Path, names: Iterable[str], inputs: Collection[Path] = ()) -> None:
+    """Remove those of these files that can be removed."""
+    for name in names:
+        with contextlib.suppress(OSError):
+            _remove(folder, name, inputs)
+
+
+def _remove(folder: Path, name: str, inputs: Collection[Path]) -> None:
+    """Never an input, and nothing outside the folder, whatever an edited summary lists."""
+    path = folder / name
+    if path.name == name and path.is_file() and not _is_among(path, inputs):
+        path.unlink()
+
+
+def _is_among(file: Path, paths: Iterable[Path]) -> bool:
+    return any(path.exists() and file.samefile(path) for path in paths)
 
 
 def write_folder(
@@ -62,9 +98,9 @@ def write_folder(
             before_renaming(drafts)
         (folder / SUMMARY).unlink(missing_ok=True)
         # What an earlier run wrote, and this one does not, would pass for a part of this one.
-        for stale in (folder / name for name in earlier if name not in writers and Path(name).name == name):
-            if stale.is_file() and not any(path.exists() and stale.samefile(path) for path in inputs):
-                stale.unlink()
+        for name in earlier:
+            if name not in writers:
+                _remove(folder, name, inputs)
         for name, draft in drafts.items():
             draft.replace(folder / name)
     except OSError as error:
@@ -73,9 +109,7 @@ def write_folder(
             "Make room, close any program that holds its files, or choose another folder with -o."
         ) from None
     finally:
-        for draft in drafts.values():
-            with contextlib.suppress(OSError):
-                draft.unlink()
+        remove_quietly(folder, [draft.name for draft in drafts.values()])
     return folder
 
 

@@ -17,7 +17,9 @@ from paraview import simple
 '''
 
 # The plugin calls set_colours too, so that its filter has the same colours.
-_BODY = '''
+_BODY = '''# How finely curved faces are drawn, and up to how many cells.
+LEVELS = {3: 20_000, 2: 200_000, 1: math.inf}
+
 
 def rgb(colour):
     return [int(colour[start : start + 2], 16) / 255 for start in (1, 3, 5)]
@@ -94,7 +96,7 @@ def show(source):
     display.Ambient, display.Diffuse = 0.3, 0.75
     # Level 1 already passes through the mid-side nodes; each further one has four times the triangles.
     cells = source.GetDataInformation().GetNumberOfCells()
-    display.NonlinearSubdivisionLevel = 3 if cells < 20_000 else 2 if cells < 200_000 else 1
+    display.NonlinearSubdivisionLevel = next(level for level, most in LEVELS.items() if cells < most)
     if any(math.isinf(source.PointData[name].GetRange()[1]) for name in source.PointData.keys()):
         display.NonlinearSubdivisionLevel = 1  # an infinite life would be interpolated into NaN, "not assessed"
     display.ColorArrayName = ["POINTS" if FIRST in POINT_FIELDS else "CELLS", FIRST]

@@ -1,7 +1,6 @@
 """Shows the fields of a result with PyVista: in a window, in a notebook, or as a PNG file."""
 
 import contextlib
-import secrets
 import subprocess
 import sys
 import textwrap
@@ -30,6 +29,7 @@ from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES
 from fepost.model.fields import OutputField
 from fepost.output.colours import NOT_ASSESSED, Scale, leading_field, scale_for
+from fepost.output.folder import drafting
 from fepost.output.saved_fields import saved_fields
 
 _FONT = str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"))  # VTK's own has few symbols
@@ -98,15 +98,11 @@ def _require_opengl(windowed: bool) -> None:
 
 
 def _save(plotter: Any, path: Path) -> None:
-    draft = path.with_name(f".{secrets.token_hex(4)}.partial.png")
     try:
-        imsave(draft, plotter.screenshot())
-        draft.replace(path)
+        with drafting(path) as draft:
+            imsave(draft, plotter.screenshot())
     except OSError as error:
         raise InputError(f"The screenshot cannot be written to {path}: {error.strerror}. Choose another.") from None
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
 
 
 class _Skin:
@@ -122,11 +118,12 @@ class _Skin:
         self.rest = _filtered(vtkGeometryFilter(), faces.extract_cells(~is_face))
         self.grid, self.patches = grid, []
         points, normals, triangles, count = [], [], [], 0
+        curved_steps = 4 if faces.n_cells < 100_000 else 2
         for cell_type in np.unique(faces.celltypes[is_face]):
             shape, members = SHAPES[cell_type], np.flatnonzero(faces.celltypes == cell_type)
             starts = pv.convert_array(faces.GetCells().GetOffsetsArray())[members]
             nodes = faces.point_data["node"][faces.cell_connectivity[starts[:, None] + np.arange(len(shape.nodes))]]
-            steps = 1 if len(shape.nodes) <= 4 else 4 if faces.n_cells < 100_000 else 2
+            steps = 1 if len(shape.nodes) <= 4 else curved_steps
             natural = np.array([(r, s, 0) for r, s in product(range(steps + 1), repeat=2)]) / steps
             natural = natural[natural.sum(axis=1) <= (1 if shape.family.simplex_axes else 2)]
             here, along_r, along_s = (
@@ -225,9 +222,11 @@ class _Scene:
         alarm = verdict.get("holds") is False or not requirement["met"]
         self.write(textwrap.fill(words, 125), (0.015, 0.98), "left", 17, _ALARM if alarm else _INK)
         self.title = self.write("", (0.985, 0.85), "right", 17)
-        notes = ["← → field    h hot spots    r reset view    q quit"] * keys
-        notes += ["Pale numbers: behind the surface"] * bool(summary.get("hotspots"))
-        notes += [f"Warnings: {len(summary['warnings'])}, in summary.json"] if summary.get("warnings") else []
+        notes = ["← → field    h hot spots    r reset view    q quit"] if keys else []
+        if summary.get("hotspots"):
+            notes.append("Pale numbers: behind the surface")
+        if summary.get("warnings"):
+            notes.append(f"Warnings: {len(summary['warnings'])}, in summary.json")
         self.write("        ".join(notes), (0.985, 0.035), "right", 14)
 
         spots = summary.get("hotspots", [])[:_MOST_SPOTS]

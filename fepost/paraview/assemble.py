@@ -1,14 +1,12 @@
 """Joins the plugin's parts into the one file that ParaView loads."""
 
-import contextlib
 import re
-import secrets
 import sys
 from pathlib import Path
 
 from fepost._core.errors import InputError
 from fepost._version import __version__
-from fepost.output.folder import check_folder
+from fepost.output.folder import check_folder, drafting
 from fepost.readers.registry import FORMATS
 
 PLUGIN_NAME = "fepost_plugin.py"
@@ -44,19 +42,16 @@ if __name__ == "__main__":
 def write_plugin(folder: Path) -> Path:
     """Write the plugin into a folder, and return its full path."""
     check_folder(folder, [PLUGIN_NAME], [])
-    target, draft = folder.absolute() / PLUGIN_NAME, folder / f".{secrets.token_hex(4)}.partial"
+    target = folder.absolute() / PLUGIN_NAME
     text = _plugin_text(target)
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        draft.write_text(text, encoding="utf-8")
-        draft.replace(target)
+        with drafting(target) as draft:
+            draft.write_text(text, encoding="utf-8")
     except OSError as error:
         raise InputError(
             f"The plugin cannot be written to {folder}: {error.strerror or error}. Choose another folder with -o."
         ) from None
-    finally:
-        with contextlib.suppress(OSError):
-            draft.unlink()
     return target
 
 

@@ -21,6 +21,7 @@ from fepost.output.folder import write_folder
 from fepost.output.formats import FORMATS, field_writers
 from fepost.output.formats.digits import scientific, whole
 from fepost.output.formats.frd import short_names
+from fepost.output.saved_fields import saved_fields
 
 EVERY_TYPE = [*ALL_SOLIDS, *FLAT["triangle"], *FLAT["quad"]]
 SET_ASIDE = [(C.LINE, [0, 1]), (C.QUADRATIC_EDGE, [0, 2, 1]), (C.VERTEX, [3]), (C.POLYGON, [0, 1, 2, 3, 4])]
@@ -48,6 +49,10 @@ def rows_of(path):
         return list(csv.reader(file))
 
 
+def described(cells, points=None):
+    return Fields(cells, points or {}, saved_fields(cells, None))
+
+
 @pytest.fixture(scope="module")
 def mixed():
     mesh = mesh_of(block(EVERY_TYPE, (len(EVERY_TYPE), 1, 1), (len(EVERY_TYPE), 1, 1)), SET_ASIDE)
@@ -56,7 +61,7 @@ def mixed():
     cs[: len(SET_ASIDE)] = life[: len(SET_ASIDE)] = np.nan
     at_points = random.normal(size=len(mesh.points))
     at_points[5] = np.nan
-    return mesh, Fields({"Cs_dang_van": cs, "life_km/<é>": 10 ** (5 + life)}, {"Cs_dang_van": at_points})
+    return mesh, described({"Cs_dang_van": cs, "life_km/<é>": 10 ** (5 + life)}, {"Cs_dang_van": at_points})
 
 
 PARAVIEW = """
@@ -160,7 +165,7 @@ def test_frd_fills_the_same_volume_in_another_reader(cell_type, tmp_path):
     reader = frd_peer()
     mesh = mesh_of(block(cell_type, (2, 1, 1)))
     cs = np.arange(len(mesh.cell_ids)) / 8
-    written(tmp_path, ["frd"], mesh, Fields({"Cs_sines": cs}))
+    written(tmp_path, ["frd"], mesh, described({"Cs_sines": cs}))
     grid = reader.read(tmp_path / "fields.frd")
     # Signed, since some of the block's cells are mirror images.
     assert grid.compute_cell_sizes()["Volume"] == pytest.approx(
@@ -172,7 +177,9 @@ def test_frd_fills_the_same_volume_in_another_reader(cell_type, tmp_path):
 def test_a_frd_node_takes_the_worst_of_its_assessed_cells(tmp_path):
     mesh = mesh_of(block(divisions=(3, 1, 1), size=(3, 1, 1)), SET_ASIDE[:1])
     values = np.array([np.nan, 2.0, 1e-200, np.nan])
-    written(tmp_path, ["frd"], mesh, Fields({"damage": values, "safety_factor_sines": values + 1, "life": 1 / values}))
+    written(
+        tmp_path, ["frd"], mesh, described({"damage": values, "safety_factor_sines": values + 1, "life": 1 / values})
+    )
     back = fepost.read(tmp_path / "fields.frd")
     found, x = {field.name: field.load(1).ravel() for field in back.fields}, mesh.points[:, 0].astype(int)
     np.testing.assert_equal(found["DAMAGE"], np.array([2, 2, 0, np.nan])[x])
@@ -185,7 +192,7 @@ def test_a_frd_node_takes_the_worst_of_its_assessed_cells(tmp_path):
 def test_frd_keeps_a_peak_at_a_node_that_it_drops(tmp_path):
     mesh = mesh_of(block(C.TRIQUADRATIC_HEXAHEDRON))
     cs = np.where((mesh.points == 5).all(axis=1), 0.5, -0.5)
-    written(tmp_path, ["frd"], mesh, Fields({"Cs_sines": np.array([0.5])}, {"Cs_sines": cs}))
+    written(tmp_path, ["frd"], mesh, described({"Cs_sines": np.array([0.5])}, {"Cs_sines": cs}))
     back = fepost.read(tmp_path / "fields.frd")
     assert back.fields[0].load(1)[back.mesh.connectivity].max() == 0.5
 

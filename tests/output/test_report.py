@@ -6,6 +6,7 @@ from meshes import ALL_SOLIDS, SHAFT, C, block
 from support import ROOT
 
 import fepost
+from fepost.criteria.criterion import cs_field, safety_factor_field
 from fepost.mesh.faces import skin
 from fepost.model.fields import Fields
 from fepost.output.report.view import surfaces
@@ -96,7 +97,9 @@ def test_a_reduced_skin_keeps_its_peaks(nodal):
     points = (
         {name: np.where(mesh.points[:, 2] == 0, rng.random(len(mesh.points)), 0.5) for name in cells} if nodal else {}
     )
-    reduced, _ = surfaces(mesh, Fields(cells, points), most=500)
+    reduced, _ = surfaces(
+        mesh, Fields(cells, points, {each.name: each for each in (cs_field("a"), safety_factor_field("a"))}), most=500
+    )
     drawn, whole = np.unique(reduced.triangles), points or cells
     assert 100 < len(reduced.triangles) <= 500
     assert reduced.values["Cs_a"][drawn].max() == whole["Cs_a"].max()

@@ -10,6 +10,7 @@ from meshes import ALL_SOLIDS, C, block, round_bar, stressed
 from support import tool
 
 import fepost
+from fepost.criteria.criterion import cs_field
 from fepost.output import viewer
 from fepost.output.colours import Scale
 
@@ -66,7 +67,7 @@ def test_the_next_field_is_painted_afresh(opengl, tmp_path):
     grid = block()
     grid.cell_data["Cs_a"], grid.cell_data["Cs_b"] = [-0.5], [0.5]
     plotter = pv.Plotter(off_screen=True, window_size=[1280, 800])
-    scene = viewer._Scene(plotter, grid, SUMMARY, ["Cs_a", "Cs_b"], keys=False)
+    scene = viewer._Scene(plotter, grid, SUMMARY, {each.name: each for each in map(cs_field, "ab")}, keys=False)
     scene.show("Cs_a")
     plotter.screenshot(tmp_path / "a.png")
     scene.step(1)

@@ -7,6 +7,7 @@ from meshes import C, block
 
 from fepost.output.colours import LOW_TO_HIGH, NOT_ASSESSED, SAFE_TO_DANGER, scale_for
 from fepost.output.paraview_script import write_paraview_script
+from fepost.output.saved_fields import saved_fields
 
 ODD_NAME = 'it\'s "σ"\\'
 # The values of five separate cells, and the colour that each must have.
@@ -19,13 +20,14 @@ FIELDS = {
         [SAFE_TO_DANGER[6], SAFE_TO_DANGER[3], SAFE_TO_DANGER[0], NOT_ASSESSED, SAFE_TO_DANGER[0]],
     ),
 }
+OUTPUTS = saved_fields(FIELDS, None)
 
 
 def test_a_moved_folder_opens_in_its_colours(pvpython, folder):
     grid = block(C.QUADRATIC_HEXAHEDRON, (5, 1, 1), (50, 10, 10)).separate_cells()
     for name, (values, _) in FIELDS.items():
         grid.cell_data[name], grid.point_data[name] = np.array(values, float), np.repeat(values, 20).astype(float)
-    scales = {name: scale_for(name, np.array(values, float)) for name, (values, _) in FIELDS.items()}
+    scales = {name: scale_for(OUTPUTS[name], np.array(values, float)) for name, (values, _) in FIELDS.items()}
     (folder / "first").mkdir()
     grid.save(folder / "first" / "fields.vtu")
     write_paraview_script(folder / "first" / "open.py", scales | {ODD_NAME: scales["risk"]}, "Cs_sines", FIELDS)

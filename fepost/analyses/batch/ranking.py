@@ -52,7 +52,8 @@ def _merit(entry: Entry) -> float:
 
 def _listed(entries: Sequence[Entry]) -> str:
     more = len(entries) - _MOST_NAMED
-    return "; ".join(each["name"] for each in entries[:_MOST_NAMED]) + f" and {more:,} more" * (more > 0)
+    names = "; ".join(each["name"] for each in entries[:_MOST_NAMED])
+    return f"{names} and {more:,} more" if more > 0 else names
 
 
 def _by_safety_factor(done: Sequence[Entry]) -> tuple[dict[str, Any], list[str]]:

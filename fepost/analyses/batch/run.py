@@ -160,9 +160,10 @@ def _assess(variant: Variant) -> Outcome:
 
 def _entry(variant: Variant, answer: Summary | str, skipped: bool) -> Summary:
     failed = isinstance(answer, str)
+    status = "skipped" if skipped else "done"
     return {
         "name": variant.name,
-        "status": "failed" if failed else "skipped" if skipped else "done",
+        "status": "failed" if failed else status,
         "folder": None if failed else variant.folder,
         "values": plain(variant.values),
         "error": answer if failed else None,

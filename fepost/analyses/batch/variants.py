@@ -12,12 +12,17 @@ from fepost._input.sweep import split_sweep, with_values
 from fepost.analyses.batch.kinds import common_kind, kind_of
 from fepost.analyses.batch.names import case_name, folder_name, identity, numbered, short_names
 from fepost.analyses.life.settings import LifeJob
-from fepost.analyses.run.request import NO_MATERIAL, is_job_file, overridden, with_load_tables
+from fepost.analyses.run.request import (
+    CYCLE_KEYS,
+    is_job_file,
+    job_file_among,
+    job_of_file,
+    require_material,
+    with_load_tables,
+)
 from fepost.analyses.run.settings import RunJob
 from fepost.analyses.summary import plain
 from fepost.readers.sources import is_in_memory
-
-_CYCLE_KEYS = {"load_ratio", "loads", "load"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -62,7 +67,10 @@ def make_variants(given: Any, folder: Path, settings: Mapping[str, Any]) -> tupl
     names, labels, identities = [], [], []
     for each in variants:
         case = case_name(each.values)
-        names.append(each.name if not case else case if len(arguments) == 1 else f"{each.name}: {case}")
+        if case and len(arguments) > 1:
+            names.append(f"{each.name}: {case}")
+        else:
+            names.append(case or each.name)
         labels.append(f"{each.paths[0].stem if each.paths else each.name} {case}")
         identities.append(repr(([identity(path, folder) for path in each.paths] or each.name, plain(each.values))))
     folders = map(folder_name, labels, numbered(identities))
@@ -94,8 +102,8 @@ def _paths(source: Any) -> tuple[Path, ...]:
     items = source if isinstance(source, list | tuple) else [source]
     if not items or not all(isinstance(item, str | os.PathLike) for item in items):
         raise InputError(f"A variant is {source!r:.60}. Give a job file, or results as `fepost.read` takes them.")
-    if len(items) > 1 and any(map(is_job_file, items)):
-        raise InputError("A job file names its own results. Give a variant either one job file or result files.")
+    if job_file := job_file_among(items):
+        items = [job_file]
     return tuple(Path(os.path.expanduser(item)).absolute() for item in items)  # noqa: PTH111 (as `read` does)
 
 
@@ -109,7 +117,9 @@ def _cases(argument: Variant, flags: Mapping[str, Any], sweep: Any) -> Iterator[
         yield replace(argument, error=str(error))
         return
     swept = {as_word(key.partition(".")[0]) for case in cases[:1] for key in case}
-    fixed = flags.keys() | (_CYCLE_KEYS if flags.keys() & _CYCLE_KEYS else set()) if argument.job_file else {"results"}
+    fixed = set(flags) if argument.job_file else {"results"}
+    if fixed & CYCLE_KEYS:
+        fixed |= CYCLE_KEYS
     if clash := sorted(swept & fixed - {"exclude"}):
         raise InputError(
             f"The [sweep] of {argument.name} varies {clash[0]}, which the arguments or flags fix, so its cases "
@@ -139,12 +149,8 @@ def _with_job(variant: Variant, kind: str, flags: Mapping[str, Any], checked: Ru
     try:
         if kind == "life":
             return replace(variant, keys={}, job=validate(LifeJob, _life_keys(variant, flags, checked), where, folder))
-        job = validate(RunJob, variant.keys, where, folder)
-        job = overridden(job, checked) if file else job
-        if file and not job.results:
-            raise InputError(f'{file} names no result file. Add results = "part.frd". A material goes after -m.')
-        if job.material is None and not job.region:
-            raise InputError(NO_MATERIAL)
+        job = job_of_file(file, variant.keys, checked) if file else validate(RunJob, variant.keys, where, folder)
+        require_material(job)
     except InputError as error:
         return replace(variant, error=str(error))
     return replace(variant, keys={}, job=job)

@@ -12,7 +12,8 @@ from fepost.analyses.run.settings import RunJob
 from fepost.loading.cycle import Load
 from fepost.readers import Results, read
 
-NO_MATERIAL = "No material is given. Name a file or one of the library with -m; `fepost material` lists them."
+# The ways to give a cycle. One of them replaces any other.
+CYCLE_KEYS = frozenset({"load_ratio", "loads", "load"})
 
 
 @dataclass(frozen=True, eq=False)
@@ -36,16 +37,13 @@ def is_job_file(source: Any) -> bool:
 
 def make_request(source: Any, settings: Mapping[str, Any]) -> Request:
     """`source` is a job file or anything that `read` takes. `settings` override the job file; None means not given."""
-    if isinstance(source, list | tuple) and any(map(is_job_file, source)):
-        if len(source) > 1:
-            raise InputError("A job file names its own results. Give either one job file or result files, not both.")
-        source = source[0]
+    if isinstance(source, list | tuple):
+        source = job_file_among(source) or source
     if settings.get("sweep") is not None:
         raise InputError("One assessment takes no sweep. Use `fepost.compare` to rank its cases.")
     given = with_load_tables({key: value for key, value in settings.items() if value is not None})
     job, source, job_file = _with_job_file(source, validate(RunJob, given, ""))
-    if job.material is None and not job.region:
-        raise InputError(NO_MATERIAL)
+    require_material(job)
     return Request(job, read(source), job_file)
 
 
@@ -62,10 +60,32 @@ def _with_job_file(source: Any, flags: RunJob) -> tuple[RunJob, Any, Path | None
     keys = read_toml(Path(source), "job file")
     if "sweep" in map(as_word, keys):
         raise InputError(f"{source} has a [sweep]. Run it with `fepost batch` to compare its cases.")
-    job = overridden(validate(RunJob, keys, str(Path(source)), Path(source).parent), flags)
-    if not job.results:
-        raise InputError(f'{source} names no result file. Add results = "part.frd". A material goes after -m.')
+    job = job_of_file(Path(source), keys, flags)
     return job, list(job.results), Path(source)
+
+
+def job_of_file(file: Path, keys: Mapping[str, Any], flags: RunJob) -> RunJob:
+    """The job that a file's keys make, with the flags over them."""
+    job = _overridden(validate(RunJob, keys, str(file), file.parent), flags)
+    if not job.results:
+        raise InputError(f'{file} names no result file. Add results = "part.frd". A material goes after -m.')
+    return job
+
+
+def job_file_among(sources: Sequence[Any]) -> Path | None:
+    """The job file, which must stand alone, or None for results."""
+    if not any(map(is_job_file, sources)):
+        return None
+    if len(sources) > 1:
+        raise InputError("A job file names its own results. Give either one job file or result files, not both.")
+    return Path(sources[0])
+
+
+def require_material(job: RunJob) -> None:
+    if job.material is None and not job.region:
+        raise InputError(
+            "No material is given. Name a file or one of the library with -m; `fepost material` lists them."
+        )
 
 
 def with_load_tables(settings: dict[str, Any]) -> dict[str, Any]:
@@ -76,9 +96,9 @@ def with_load_tables(settings: dict[str, Any]) -> dict[str, Any]:
     return settings
 
 
-def overridden(job: RunJob, flags: RunJob) -> RunJob:
+def _overridden(job: RunJob, flags: RunJob) -> RunJob:
     update = {key: getattr(flags, key) for key in flags.model_fields_set}
-    if update.keys() & {"load_ratio", "loads", "load"}:  # another way to give the cycle replaces the file's
+    if update.keys() & CYCLE_KEYS:
         update = {"load_ratio": None, "loads": None, "load": tuple(each for each in job.load if each.constant)} | update
     if "exclude" in update:
         update["exclude"] = job.exclude + flags.exclude

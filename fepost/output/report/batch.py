@@ -1,64 +1,21 @@
 """The report of `fepost batch`."""
 
 from collections.abc import Sequence
-from typing import Any
 
 from markupsafe import Markup
 
-from fepost._core.words import probability_in_words
 from fepost.analyses.batch.ranking import change_in_words
 from fepost.analyses.outcome import Outcome
 from fepost.output.report import charts
 from fepost.output.report.charts import BLUE, GREY, RED
-from fepost.output.report.page import Page, Section, Summary, Table, estimate_in_words, number
+from fepost.output.report.page import Page, Section
 from fepost.output.report.skins import SKIN, shared_view
+from fepost.output.tables.batch import criteria_table, is_bad, ranking_table, variant_cells
+from fepost.output.tables.table import Summary, Table
 
 # The ranking is what a reader came for, so it stands before the figures.
 LEADING_SECTIONS = 1
 _MOST_ROWS, _MOST_BARS, _MOST_MODELS, _LONGEST_LABEL = 500, 14, 20, 56
-
-
-def ranking_table(summary: Summary, variants: Sequence[Summary]) -> Table:
-    """For the terminal too. A column that no variant fills is left out."""
-    columns: dict[str, list[Any]] = {}
-    for row, each in enumerate(variants):
-        for heading, cell in _cells(summary, each).items():
-            columns.setdefault(heading, [None] * len(variants))[row] = cell
-    columns = {heading: cells for heading, cells in columns.items() if any(cells)}
-    rows = [[cell or "–" for cell in row] for row in zip(*columns.values(), strict=True)]
-    left = [place for place, heading in enumerate(columns) if heading in ("Variant", "Criterion", "Verdict")]
-    return Table(list(columns), rows, left, [row for row, each in enumerate(variants) if _is_bad(each)])
-
-
-def _is_bad(variant: Summary) -> bool:
-    return variant["status"] == "failed" or variant["holds"] is False or variant["requirement_met"] is False
-
-
-def _cells(summary: Summary, variant: Summary) -> dict[str, Any]:
-    probability, own = variant["failure_probability"], variant["summary"] or {}
-    change = None if variant["change"] is None else change_in_words(variant["change"])
-    change = "baseline" if variant["name"] == summary["baseline"] else change
-    cells = {"Rank": variant["rank"], "Variant": variant["name"]}
-    if summary["kind"] == "life":
-        unit = summary["ranking"]["unit"]
-        cells[f"Median life ({unit})"] = "infinite" if variant["infinite_life"] else number(variant["life"], 4, "")
-        cells |= {"Change": change, f"5% fail within ({unit})": number(variant["life_p5"], 4, "")}
-        cells["Pf"] = None if probability is None else probability_in_words(probability)
-    else:
-        cells |= {"Safety factor": own and f"{variant['safety_factor']:.3f}", "Change": change}
-        cells["Criterion"] = variant["criterion"]
-        cells["Pf (Weibull)"] = None if probability is None else probability_in_words(probability)
-        cells["Pf (scatter)"] = own.get("scatter") and estimate_in_words(own["scatter"])
-    return cells | {"Verdict": _standing(summary["kind"], variant)}
-
-
-def _standing(kind: str, variant: Summary) -> str:
-    if variant["status"] == "failed":
-        return "not assessed"
-    required = {True: "meets the requirement", False: "misses the requirement", None: ""}[variant["requirement_met"]]
-    if kind == "life":
-        return required or ("fails at once" if variant["holds"] is False else "")
-    return ", ".join(filter(None, ["holds" if variant["holds"] else "in danger", required]))
 
 
 def _leaders(summary: Summary, variants: Sequence[Summary], most: int) -> list[Summary]:
@@ -68,8 +25,9 @@ def _leaders(summary: Summary, variants: Sequence[Summary], most: int) -> list[S
 
 
 def _note(shown: Sequence[Summary], variants: Sequence[Summary]) -> str:
-    text = f" These are {len(shown)} of {len(variants):,}: the best, and the baseline. variants.csv has all."
-    return text * (len(shown) < len(variants))
+    if len(shown) == len(variants):
+        return ""
+    return f" These are {len(shown)} of {len(variants):,}: the best, and the baseline. variants.csv has all."
 
 
 def _assessed(summary: Summary) -> list[Summary]:
@@ -80,11 +38,11 @@ def page(summary: Summary) -> Page:
     variants, assessed = summary["variants"], _assessed(summary)
     tiles = [("Variants assessed", f"{len(assessed):,} of {len(variants):,}")]
     if assessed:
-        best = list(_cells(summary, assessed[0]).items())
+        best = list(variant_cells(summary, assessed[0]).items())
         tiles.append((f"Best {best[2][0].lower()}", best[2][1]))
         if assessed[0]["change"]:
             tiles.append(("Against the baseline", change_in_words(assessed[0]["change"])))
-    subject = f"{len(variants):,} variant{'s' * (len(variants) > 1)}"
+    subject = "1 variant" if len(variants) == 1 else f"{len(variants):,} variants"
     return Page("Comparison", subject, tiles, _tables(summary) + _by_criterion(summary, assessed))
 
 
@@ -133,7 +91,7 @@ def _charts(summary: Summary, assessed: Sequence[Summary]) -> list[Section]:
     if not shown:
         return []
     title, form = ("Safety factor", ".3f") if key != "life" else (f"Median life ({summary['ranking']['unit']})", ".3g")
-    colours = [RED if _is_bad(each) else BLUE for each in shown]
+    colours = [RED if is_bad(each) else BLUE for each in shown]
     chart = charts.bars({_label(each): each[key] for each in shown}, title, form, colours, None if key == "life" else 1)
     changes = {_label(each): 100 * each["change"] for each in shown if each["change"] is not None}
     text = "Red is in danger or misses its requirement." + _note(shown, assessed)
@@ -150,10 +108,5 @@ def _by_criterion(summary: Summary, assessed: Sequence[Summary]) -> list[Section
     if len(names) < 2:
         return []
     shown = _leaders(summary, assessed, _MOST_ROWS)
-    rows = [
-        [each["name"], *(f"{found[name]['safety_factor']:.3f}" if name in found else "–" for name in names)]
-        for each in shown
-        for found in [each["summary"]["criteria"]]
-    ]
-    table = Table(["Variant", *names], rows, marked=[row for row, each in enumerate(shown) if not each["holds"]])
+    table = criteria_table(shown, names)
     return [Section("Safety factor by each criterion", _note(shown, assessed), table, wide=True)]

@@ -86,7 +86,8 @@ def bars(
         "zeroline": False,
     }
     low, high = np.min([*sizes, 0]), np.max([*sizes, limit or 0])
-    span = [low - 0.15 * (high - low) * (low < 0), high + 0.15 * (high - low)]
+    margin = 0.15 * (high - low)
+    span = [low - margin if low < 0 else low, high + margin]
     mark = {"type": "line", "x0": limit, "x1": limit, "yref": "paper", "y0": 0, "y1": 1, "layer": "below"}
     shapes = [] if limit is None else [mark | {"line": {"color": INK, "width": 1, "dash": "dot"}}]
     return figure([trace], axis(title, range=span), names | {"autorange": "reversed"}, shapes=shapes, showlegend=False)

@@ -6,8 +6,11 @@ from fepost._core.arrays import Floats
 from fepost.analyses.outcome import Outcome
 from fepost.output.report import charts
 from fepost.output.report.charts import AMBER, BLUE, RED, axis
-from fepost.output.report.page import Page, Section, Summary, estimate_in_words, estimates_table, first_file, number
-from fepost.output.report.sweeps import sweep_chart, sweep_table
+from fepost.output.report.page import Page, Section, first_file
+from fepost.output.report.sweeps import sweep_chart, sweep_section
+from fepost.output.tables import crack as tables
+from fepost.output.tables.estimates import estimate_in_words
+from fepost.output.tables.table import Summary, number
 
 
 def _swept(summary: Summary) -> dict[str, list[float | None]]:
@@ -19,34 +22,29 @@ def page(summary: Summary) -> Page:
     sections = []
     if "cycles_to_failure" in summary:
         tiles = [
-            ("Cycles to failure", number(summary["cycles_to_failure"], missing="infinite")),
-            ("Failure mode", summary["failure_mode"] or "none"),
+            *tables.result_cells(summary).items(),
             ("Last depth (mm)", number(summary["depth"], 3)),
             ("Last length (mm)", number(2 * summary["half_length"], 3)),
         ]
     else:
         tiles = [
-            ("Failure probability", "–" if summary["failure_probability"] is None else estimate_in_words(summary)),
+            ("Failure probability", estimate_in_words(summary)),
             ("Within (cycles)", number(summary["service_cycles"])),
             *((f"Failures by {mode}", f"{share:.0%}") for mode, share in summary["failure_modes"].items()),
         ]
-        estimates = {each["method"]: each for each in (summary, summary.get("form")) if each}
-        sections.append(Section("Estimate", table=estimates_table("Method", estimates), wide=True))
-    if approaches := summary.get("approaches"):
-        table = estimates_table("Approach", {f"{key}: {each['name']}": each for key, each in approaches.items()})
+        sections.append(Section("Estimate", table=tables.methods_table(summary), wide=True))
+    if summary.get("approaches"):
+        table = tables.approaches_table(summary)
         sections.append(Section("Four approaches", "The first three simplify the last.", table, wide=True))
     if summary["sweep"]:
-        sections.append(sweep_table(summary["sweep"], _swept(summary)))
+        sections.append(sweep_section(tables.cases_table(summary)))
     items = [
         f"A semi-elliptical surface crack grows in depth and length, in a wall of {summary['thickness']:.4g} mm.",
         "The flaw is a long crack from the first cycle. Overloads do not slow it, and there is no residual stress.",
         f"Failure is by {' or '.join(summary['inputs']['settings']['failure'])}.",
     ]
     if spot := summary.get("hotspot"):
-        stresses = " and ".join(
-            f"{spot[key]['min']:.4g} to {spot[key]['max']:.4g} MPa in {key}" for key in ("membrane", "bending")
-        )
-        items.append(f"At the hot spot, in cell {spot['cell_id']}, the stress runs from {stresses}.")
+        items.append(tables.hot_spot_in_words(spot))
     sections.append(Section("Assumptions", items=items, wide=True))
     return Page("Crack growth", first_file(summary), tiles, sections)
 
@@ -76,7 +74,7 @@ def figures(outcome: Outcome) -> list[Section]:
         sections.append(Section("Crack depth against cycles", text, figures={"": chart}, wide=not curve))
     if summary["sweep"]:
         sections.append(sweep_chart(summary["sweep"], _swept(summary), next(iter(_swept(summary)))))
-    if factors := summary.get("form", summary).get("sensitivities"):
+    if factors := tables.sensitivities(summary):
         chart = charts.bars(
             factors, "Sensitivity factor", "+.2f", [RED if each > 0 else BLUE for each in factors.values()]
         )

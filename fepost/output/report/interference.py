@@ -6,35 +6,25 @@ from fepost._core.words import probability_in_words
 from fepost.analyses.outcome import Outcome
 from fepost.output.report import charts
 from fepost.output.report.charts import BLUE, RED, axis
-from fepost.output.report.page import Page, Section, Summary, estimates_table, first_file, number
-from fepost.output.report.sweeps import sweep_chart, sweep_table
+from fepost.output.report.page import Page, Section, first_file
+from fepost.output.report.sweeps import sweep_chart, sweep_section
+from fepost.output.tables import interference as tables
+from fepost.output.tables.table import MISSING, Summary, number
 
 
 def _swept(summary: Summary) -> dict[str, list[float | None]]:
-    return {
-        key.capitalize(): [case[key]["failure_probability"] for case in summary["sweep"]]
-        for key in ("dependent", "independent")
-    }
+    cases = summary["sweep"]
+    return {title: [case[key]["failure_probability"] for case in cases] for key, title in tables.FIRST_ORDER.items()}
 
 
 def page(summary: Summary) -> Page:
     best = summary["failure_probability"]
-    tiles = [("Failure probability", "–" if best is None else probability_in_words(best))]
-    tiles += [
-        (f"{key.capitalize()} (MPa)", f"{summary[key]['mean']:.4g} ± {summary[key]['std']:.3g}")
-        for key in ("strength", "stress")
-    ]
+    tiles = [("Failure probability", MISSING if best is None else probability_in_words(best))]
+    tiles += [(f"{key.capitalize()} (MPa)", tables.spread_in_words(summary[key])) for key in ("strength", "stress")]
     tiles.append(("Inherent unreliability", number(summary["inherent_unreliability"], 3)))
-    titles = {
-        "sampling": "Sampling",
-        "form": "FORM",
-        "dependent": "First order",
-        "independent": "First order, as if independent",
-    }
-    table = estimates_table("Method", {title: summary[key] for key, title in titles.items() if summary[key]})
-    sections = [Section("Methods side by side", table=table, wide=True)]
+    sections = [Section("Methods side by side", table=tables.methods_table(summary), wide=True)]
     if summary["sweep"]:
-        sections.append(sweep_table(summary["sweep"], _swept(summary)))
+        sections.append(sweep_section(tables.cases_table(summary)))
     items = [
         "The strength is Goodman's: the fatigue limit, times the K factors, times 1 − mean stress/ultimate strength.",
         "The first-order results take strength and stress as normal. FORM and sampling use the true distributions.",
@@ -63,11 +53,11 @@ def figures(outcome: Outcome) -> list[Section]:
     )
     weights = {
         title: charts.bars(
-            {name: 100 * share for name, share in sorted(summary[key].items(), key=lambda each: -each[1]) if share},
+            {name: 100 * share for name, share in tables.largest_first(summary[key]).items()},
             "Weight (%)",
             ".1f",
         )
-        for key, title in (("margin_weights", "In the margin"), ("weights", "In the unloaded strength"))
+        for key, title in tables.WEIGHTS.items()
     }
     return [
         Section("Stress against strength", "Parts fail where the two overlap.", figures={"": densities}),

@@ -4,7 +4,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from fepost._core.arrays import Floats
-from fepost._core.words import position_in_words, probability_in_words
+from fepost._core.words import probability_in_words
 from fepost.analyses.life.curves import LifeCurve
 from fepost.analyses.outcome import Outcome
 from fepost.loading.rainflow import Cycles
@@ -12,67 +12,36 @@ from fepost.materials.curves import MansonCoffin
 from fepost.output.colours import LOW_TO_HIGH
 from fepost.output.report import charts
 from fepost.output.report.charts import BLUE, GREY, INK, RED, axis
-from fepost.output.report.page import Page, Section, Summary, Table, first_file, number
+from fepost.output.report.page import Page, Section, first_file
 from fepost.output.report.run import VIEW_TEXT
 from fepost.output.report.view import single_view
+from fepost.output.tables import life as tables
+from fepost.output.tables.table import Summary, number
 
 _BINS = 32
 _PERCENTS = (1, 5, 10, 25, 50, 75, 90, 95, 99)
 
 
 def page(summary: Summary) -> Page:
-    unit, curve = summary["verdict"]["unit"], summary["sn"]
-    lives = {key.removeprefix("life_"): each for key, each in summary.items() if key.startswith("life_") and each}
-    unknown = "infinite" if summary["infinite_life"] else "–"
+    unit = summary["verdict"]["unit"]
+    lives = summary[f"life_{unit}"]
     tiles = [
-        (f"Median life ({unit})", number(lives[unit]["p50"], 3, unknown)),
-        (f"5% fail within ({unit})", number(lives[unit]["p5"], 3, unknown)),
+        (f"Median life ({unit})", tables.life_cell(summary, lives["p50"], 3)),
+        (f"5% fail within ({unit})", tables.life_cell(summary, lives["p5"], 3)),
         ("Damage of one repeat", number(summary["damage"], 3)),
     ]
     if summary["failure_probability"] is not None:
         tiles.append(("Probability of early failure", probability_in_words(summary["failure_probability"])))
-    rows = [
-        [f"{key[1:]}%", *(number(each[key], 4, unknown) for each in lives.values())]
-        for key in lives["repeats"]
-        if key.startswith("p")
-    ]
-    sections = [Section("Life", table=Table(["Failed", *(f"Life ({name})" for name in lives)], rows))]
-    settings = summary["inputs"]["settings"]
     items = [
-        f"σ'f = {curve['fatigue_strength_coefficient']:.5g} MPa, b = {curve['exponent']:.5g} and "
-        f"s_N = {number(curve['log_life_std'])}" + (f", from {curve['tests']} tests." if "tests" in curve else "."),
-        f"One repeat has {summary['samples']:,} samples and {summary['cycles']:,.10g} cycles.",
-        f"Damage adds up linearly, with the mean stress by '{settings['mean_stress']}'.",
+        *tables.basis_in_words(summary),
+        f"Damage adds up linearly, with the mean stress by '{summary['inputs']['settings']['mean_stress']}'.",
         "The scatter is that of the life curve alone. The record stands for the whole service.",
     ]
-    if largest := summary.get("requirement", {}).get("largest_log_life_std"):
-        items.append(f"The requirement holds up to an s_N of {largest:.3g}.")
-    sections.append(Section("Curve and assumptions", items=items))
-    if events := summary["events"]:
-        rows = [[each["name"], number(each["repeats"]), number(each["damage"])] for each in events]
-        sections.append(Section("Duty cycle", table=Table(["Event", "Repeats", "Damage"], rows), wide=True))
+    sections = [Section("Life", table=tables.lives_table(summary)), Section("Curve and assumptions", items=items)]
+    if summary["events"]:
+        sections.append(Section("Duty cycle", table=tables.events_table(summary), wide=True))
     if spots := summary.get("hotspots"):
-        field = "life" if unit == "repeats" else f"life_{unit}"
-        rows = [
-            [
-                each["rank"],
-                number(each[field]),
-                number(each["damage"]),
-                f"{each['nonproportionality']:.2f}",
-                each["cell_id"],
-                position_in_words(each["position"]),
-            ]
-            for each in spots[:8]
-        ]
-        headings = [
-            "Rank",
-            f"Median life ({unit})",
-            "Damage",
-            "Nonproportionality",
-            "Cell",
-            f"Position ({summary['units']['length']})",
-        ]
-        sections.append(Section("Hot spots", table=Table(headings, rows, (0, 5)), wide=True))
+        sections.append(Section("Hot spots", table=tables.hot_spots_table(summary), wide=True))
     return Page("Fatigue life", summary["model"]["name"] if spots else first_file(summary), tiles, sections)
 
 
@@ -128,7 +97,8 @@ def _distribution(outcome: Outcome) -> dict[str, object] | None:
 def _curve(given: LifeCurve) -> dict[str, object]:
     curve, tests = given.curve, given.tests
     is_strain = isinstance(curve, MansonCoffin)
-    span = (tests.cycles.min() / 3, tests.cycles.max() * 10) if tests else (10 if is_strain else 1e3, 1e8)
+    fewest = 10 if is_strain else 1e3
+    span = (tests.cycles.min() / 3, tests.cycles.max() * 10) if tests else (fewest, 1e8)
     cycles = np.geomspace(span[0], span[1], 60)
     traces = [charts.line("50%", (cycles, curve.amplitude(cycles)), BLUE)]
     for name, deviate, dash in (("5%", -1.645, "dash"), ("95%", 1.645, "dot")) if curve.log_life_std else ():

@@ -5,19 +5,9 @@ from dataclasses import dataclass, field
 from pathlib import PurePath
 from typing import Any
 
-from fepost._core.words import probability_in_words
+from fepost.output.tables.table import Summary, Table
 
-Summary = Mapping[str, Any]
-
-
-@dataclass(frozen=True)
-class Table:
-    """The columns in `left` hold words. A row in `marked` shows danger."""
-
-    headings: Sequence[str]
-    rows: Sequence[Sequence[Any]]
-    left: Sequence[int] = (0,)
-    marked: Sequence[int] = ()
+_MOST_FILES, _MOST_VALUES = 50, 24
 
 
 @dataclass(frozen=True)
@@ -43,36 +33,8 @@ class Page:
     sections: list[Section]
 
 
-def number(value: float | None, digits: int = 4, missing: str = "–") -> str:
-    if value is None:
-        return missing
-    return f"{value:,.0f}" if 10**digits <= abs(value) + 0.5 < 1e9 else f"{value:,.{digits}g}"
-
-
-def estimate_in_words(estimate: Summary) -> str:
-    """The probability in the summary of an `Estimate`."""
-    return probability_in_words(estimate["failure_probability"], estimate["is_upper_bound"])
-
-
 def first_file(summary: Summary) -> str:
     return next((PurePath(file["path"]).name for file in summary["inputs"]["files"]), "")
-
-
-def estimates_table(heading: str, estimates: Mapping[str, Summary]) -> Table:
-    """Probabilities with their uncertainty."""
-    rows = [
-        [
-            name,
-            "not converged"
-            if each["failure_probability"] is None
-            else estimate_in_words({"is_upper_bound": False, **each}),
-            number(each.get("reliability_index"), 3),
-            "–" if each.get("cov") is None else f"{each['cov']:.1%}",
-            " to ".join(map(probability_in_words, each.get("interval") or ())) or "–",
-        ]
-        for name, each in estimates.items()
-    ]
-    return Table([heading, "Failure probability", "Index β", "C.o.v.", "95% interval"], rows)
 
 
 def _flat(value: Any, key: str = "") -> Iterator[tuple[str, str]]:
@@ -91,22 +53,18 @@ def _typed(value: Any) -> str:
     if isinstance(value, Mapping):
         return ", ".join(f"{key} = {_typed(each)}" for key, each in value.items())
     if isinstance(value, list):
-        return ", ".join(map(_typed, value[:24])) + ", …" * (len(value) > 24)
-    return (
-        f"{value:.10g}" if isinstance(value, float) else str(value).lower() if isinstance(value, bool) else str(value)
-    )
+        listed = ", ".join(map(_typed, value[:_MOST_VALUES]))
+        return f"{listed}, …" if len(value) > _MOST_VALUES else listed
+    if isinstance(value, bool):
+        return str(value).lower()
+    return f"{value:.10g}" if isinstance(value, float) else str(value)
 
 
 def closing_sections(summary: Summary) -> list[Section]:
-    files = summary["inputs"]["files"]
-    rows = [[file["path"], f"{file['bytes']:,}", file["sha256"][:16]] for file in files[:50]]
-    more = f"And {len(files) - 50:,} more, which summary.json lists." if len(files) > 50 else ""
+    sections = []
+    if files := summary["inputs"]["files"]:
+        rows = [[file["path"], f"{file['bytes']:,}", file["sha256"][:16]] for file in files[:_MOST_FILES]]
+        more = f"And {len(files) - len(rows):,} more, which summary.json lists." if len(files) > len(rows) else ""
+        sections.append(Section("Input files", more, Table(["File", "Bytes", "SHA-256"], rows, (0, 2)), wide=True))
     settings = Table(["Key", "Value"], list(_flat(summary["inputs"]["settings"])), (0, 1))
-    return [
-        *(
-            [Section("Input files", more, Table(["File", "Bytes", "SHA-256"], rows, (0, 2)), wide=True)]
-            if files
-            else []
-        ),
-        Section("Settings", "Stresses are in MPa and lengths in mm.", settings, wide=True),
-    ]
+    return [*sections, Section("Settings", "Stresses are in MPa and lengths in mm.", settings, wide=True)]

@@ -1,34 +1,33 @@
 """A job's [sweep], as a chart and a table."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 from fepost.output.report import charts
-from fepost.output.report.page import Section, Summary, Table, number
+from fepost.output.report.page import Section
+from fepost.output.tables.estimates import swept_value
+from fepost.output.tables.table import Summary, Table
+
+_MOST_ROWS = 200
 
 
-def _label(value: Any) -> str:
-    return "∞" if value == "inf" else f"{value:g}" if isinstance(value, float | int) else str(value)
-
-
-def sweep_table(cases: Sequence[Summary], results: Mapping[str, Sequence[float | None]]) -> Section:
-    rows = [
-        [*map(_label, case["values"].values()), *(number(each[row], 3) for each in results.values())]
-        for row, case in enumerate(cases[:200])
-    ]
-    return Section("Sweep", table=Table([*cases[0]["values"], *results], rows), wide=True)
+def sweep_section(cases: Table) -> Section:
+    more = len(cases.rows) - _MOST_ROWS
+    text = f"summary.json has {more:,} more cases." if more > 0 else ""
+    return Section("Sweep", text, replace(cases, rows=cases.rows[:_MOST_ROWS]), wide=True)
 
 
 def sweep_chart(cases: Sequence[Summary], results: Mapping[str, Sequence[float | None]], title: str) -> Section:
     """Against the last swept key, with a line for each value of the others. Its values are evenly spaced."""
     *others, last = cases[0]["values"]
-    labels = list(dict.fromkeys(_label(case["values"][last]) for case in cases))
+    labels = list(dict.fromkeys(swept_value(case["values"][last]) for case in cases))
     groups: dict[str, list[int]] = {}
     for row, case in enumerate(cases):
-        groups.setdefault(", ".join(f"{key} = {_label(case['values'][key])}" for key in others), []).append(row)
+        groups.setdefault(", ".join(f"{key} = {swept_value(case['values'][key])}" for key in others), []).append(row)
     traces: list[charts.Trace] = []
     for group, rows in list(groups.items())[:8]:
-        places = [labels.index(_label(cases[row]["values"][last])) for row in rows]
+        places = [labels.index(swept_value(cases[row]["values"][last])) for row in rows]
         for name, values in results.items():
             colour = charts.SERIES[len(traces) % len(charts.SERIES)]
             trace = charts.line(

@@ -1,0 +1,76 @@
+"""The tables and sentences of `fepost batch`."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from fepost._core.words import probability_in_words
+from fepost.analyses.batch.ranking import change_in_words
+from fepost.output.tables.estimates import estimate_in_words
+from fepost.output.tables.table import MISSING, Outline, Summary, Table, number
+
+_MOST_IN_OUTLINE = 200
+
+
+def outline(summary: Summary) -> Outline:
+    variants, basis = summary["variants"], summary["ranking"]["text"]
+    if len(variants) > _MOST_IN_OUTLINE:
+        basis += f" variants.csv has {len(variants) - _MOST_IN_OUTLINE:,} more."
+    parts: Outline = [ranking_table(summary, variants[:_MOST_IN_OUTLINE]), basis]
+    if skipped := [each["name"] for each in variants if each["status"] == "skipped"]:
+        names = "; ".join(skipped[:_MOST_IN_OUTLINE])
+        if len(skipped) > _MOST_IN_OUTLINE:
+            names += "; …"
+        parts.append(f"Skipped {len(skipped):,} of {len(variants):,}, finished and unchanged: {names}")
+    return parts
+
+
+def ranking_table(summary: Summary, variants: Sequence[Summary]) -> Table:
+    """A column that no variant fills is left out."""
+    columns: dict[str, list[Any]] = {}
+    for row, each in enumerate(variants):
+        for heading, cell in variant_cells(summary, each).items():
+            columns.setdefault(heading, [None] * len(variants))[row] = cell
+    columns = {heading: cells for heading, cells in columns.items() if any(cells)}
+    rows = [[cell or MISSING for cell in row] for row in zip(*columns.values(), strict=True)]
+    left = [place for place, heading in enumerate(columns) if heading in ("Variant", "Criterion", "Verdict")]
+    return Table(list(columns), rows, left, [row for row, each in enumerate(variants) if is_bad(each)])
+
+
+def is_bad(variant: Summary) -> bool:
+    return variant["status"] == "failed" or variant["holds"] is False or variant["requirement_met"] is False
+
+
+def variant_cells(summary: Summary, variant: Summary) -> dict[str, Any]:
+    probability, own = variant["failure_probability"], variant["summary"] or {}
+    change = None if variant["change"] is None else change_in_words(variant["change"])
+    change = "baseline" if variant["name"] == summary["baseline"] else change
+    cells = {"Rank": variant["rank"], "Variant": variant["name"]}
+    if summary["kind"] == "life":
+        unit = summary["ranking"]["unit"]
+        cells[f"Median life ({unit})"] = "infinite" if variant["infinite_life"] else number(variant["life"], 4, "")
+        cells |= {"Change": change, f"5% fail within ({unit})": number(variant["life_p5"], 4, "")}
+        cells["Pf"] = None if probability is None else probability_in_words(probability)
+    else:
+        cells |= {"Safety factor": own and f"{variant['safety_factor']:.3f}", "Change": change}
+        cells["Criterion"] = variant["criterion"]
+        cells["Pf (Weibull)"] = None if probability is None else probability_in_words(probability)
+        cells["Pf (scatter)"] = own.get("scatter") and estimate_in_words(own["scatter"])
+    return cells | {"Verdict": _standing(summary["kind"], variant)}
+
+
+def _standing(kind: str, variant: Summary) -> str:
+    if variant["status"] == "failed":
+        return "not assessed"
+    required = {True: "meets the requirement", False: "misses the requirement", None: ""}[variant["requirement_met"]]
+    if kind == "life":
+        return required or ("fails at once" if variant["holds"] is False else "")
+    return ", ".join(filter(None, ["holds" if variant["holds"] else "in danger", required]))
+
+
+def criteria_table(variants: Sequence[Summary], criteria: Sequence[str]) -> Table:
+    """Each variant's safety factor by each criterion."""
+    rows = []
+    for each in variants:
+        factors = {name: f"{found['safety_factor']:.3f}" for name, found in each["summary"]["criteria"].items()}
+        rows.append([each["name"], *(factors.get(name, MISSING) for name in criteria)])
+    return Table(["Variant", *criteria], rows, marked=[row for row, each in enumerate(variants) if not each["holds"]])

@@ -1,0 +1,65 @@
+"""The tables and sentences of `fepost life`."""
+
+from fepost._core.words import position_in_words
+from fepost.output.tables.table import MISSING, Outline, Summary, Table, number, position_heading
+
+
+def outline(summary: Summary) -> Outline:
+    parts: Outline = []
+    if not summary["infinite_life"]:
+        parts.append(lives_table(summary))
+    if summary["events"]:
+        parts.append(events_table(summary))
+    return [*parts, *basis_in_words(summary)]
+
+
+def life_cell(summary: Summary, life: float | None, digits: int) -> str:
+    return number(life, digits, "infinite" if summary["infinite_life"] else MISSING)
+
+
+def lives_table(summary: Summary) -> Table:
+    """With no scatter, the median alone is known."""
+    lives = {key.removeprefix("life_"): each for key, each in summary.items() if key.startswith("life_") and each}
+    percentiles = [key for key in lives["repeats"] if key.startswith("p")]
+    known = [key for key in percentiles if lives["repeats"][key] is not None] or percentiles
+    rows = [[f"{key[1:]}%", *(life_cell(summary, each[key], 4) for each in lives.values())] for key in known]
+    return Table(["Failed", *(f"Life ({unit})" for unit in lives)], rows)
+
+
+def events_table(summary: Summary) -> Table:
+    rows = [[each["name"], number(each["repeats"]), number(each["damage"])] for each in summary["events"]]
+    return Table(["Event", "Repeats", "Damage"], rows)
+
+
+def hot_spots_table(summary: Summary) -> Table:
+    unit = summary["verdict"]["unit"]
+    field = "life" if unit == "repeats" else f"life_{unit}"
+    rows = [
+        [
+            each["rank"],
+            number(each[field]),
+            number(each["damage"]),
+            f"{each['nonproportionality']:.2f}",
+            each["cell_id"],
+            position_in_words(each["position"]),
+        ]
+        for each in summary["hotspots"][:8]
+    ]
+    headings = ["Rank", f"Median life ({unit})", "Damage", "Nonproportionality", "Cell", position_heading(summary)]
+    return Table(headings, rows, (0, 5))
+
+
+def basis_in_words(summary: Summary) -> list[str]:
+    """The record and the curve that the life rests on."""
+    curve = summary["sn"]
+    scatter = "no s_N" if curve["log_life_std"] is None else f"s_N = {number(curve['log_life_std'])}"
+    source = f", from {curve['tests']} tests" if "tests" in curve else ""
+    lines = [
+        f"One repeat has {summary['samples']:,} samples and {summary['cycles']:,.10g} cycles, "
+        f"and does a damage of {summary['damage']:.5g}.",
+        f"The curve has σ'f = {curve['fatigue_strength_coefficient']:.5g} MPa, b = {curve['exponent']:.5g} "
+        f"and {scatter}{source}.",
+    ]
+    if largest := summary.get("requirement", {}).get("largest_log_life_std"):
+        lines.append(f"The requirement holds up to an s_N of {largest:.3g}.")
+    return lines

@@ -1,0 +1,112 @@
+"""The tables and sentences of `fepost run`."""
+
+from collections.abc import Sequence
+
+from fepost._core.words import position_in_words, probability_in_words
+from fepost.output.tables.estimates import estimate_in_words
+from fepost.output.tables.table import (
+    MISSING,
+    Outline,
+    Summary,
+    Table,
+    left_out_in_words,
+    number,
+    percent,
+    position_heading,
+)
+
+_LIMIT_LINE = {"tau": "τ (MPa)", "p": "p (MPa)", "alpha": "α", "beta": "β (MPa)"}
+
+
+def outline(summary: Summary) -> Outline:
+    parts: Outline = [criteria_table(summary).without(_LIMIT_LINE.values())]
+    if volumes := summary["influence_volumes"]:
+        total, ratio = number(sum(each["volume"] for each in volumes), 5), volumes[0]["ratio"]
+        parts.append(f"Influence volumes: {len(volumes)}, together {total} mm³; the worst ratio is {ratio:.3f}.")
+    if weibull := summary["weibull"]:
+        parts.append(f"Weibull: risk {weibull['risk']:.4g} ± {weibull['risk_error']:.1g}. {weibull_in_words(weibull)}")
+    if scatter := summary.get("scatter"):
+        weights = ", ".join(f"{name} {weight:.0%}" for name, weight in list(scatter["weights"].items())[:4])
+        parts += [scatter_in_words(scatter), f"The scatter comes from {weights}."]
+    return [*parts, *left_out_in_words(summary), f"{subject(summary)}: {model_in_words(summary)}"]
+
+
+def criteria_table(summary: Summary) -> Table:
+    criteria = summary["criteria"]
+    rows = [
+        [
+            name,
+            f"{each['max_cs']:+.4f}",
+            f"{each['safety_factor']:.3f}",
+            *(number(each.get(key)) for key in _LIMIT_LINE),
+            each["cell_id"],
+            position_in_words(each["position"]),
+        ]
+        for name, each in criteria.items()
+    ]
+    headings = ["Criterion", "Max Cs", "Safety factor", *_LIMIT_LINE.values(), "Cell", position_heading(summary)]
+    in_danger = [row for row, each in enumerate(criteria.values()) if each["max_cs"] >= 0]
+    return Table(headings, rows, (0, 8), in_danger)
+
+
+def hot_spots_table(summary: Summary) -> Table:
+    spots = summary["hotspots"][:8]
+    rows = [
+        [
+            each["rank"],
+            f"{each['safety_factor']:.3f}",
+            each["criterion"],
+            each["material"],
+            each["cell_id"],
+            each.get("point_id", MISSING),
+            position_in_words(each["position"]),
+        ]
+        for each in spots
+    ]
+    headings = ["Rank", "Safety factor", "Criterion", "Material", "Cell", "Node", position_heading(summary)]
+    in_danger = [row for row, each in enumerate(spots) if each["safety_factor"] <= 1]
+    return Table(headings, rows, (0, 2, 3, 6), in_danger)
+
+
+def volumes_table(summary: Summary, volumes: Sequence[Summary]) -> Table:
+    rows = [
+        [
+            each["number"],
+            number(each["volume"]),
+            f"{each['ratio']:.3f}",
+            percent(each.get("risk_share")),
+            each["cell_id"],
+            position_in_words(each["position"]),
+        ]
+        for each in volumes
+    ]
+    headings = ["V*", "Volume (mm³)", "Ratio", "Share of the risk", "Cell", position_heading(summary)]
+    in_danger = [row for row, each in enumerate(volumes) if each["ratio"] >= 1]
+    return Table(headings, rows, (0, 5), in_danger)
+
+
+def weibull_in_words(weibull: Summary) -> str:
+    return (
+        f"Half of the parts fail at {number(weibull['median_load_factor'])} times this load, and "
+        f"{probability_in_words(weibull['target_probability'])} of them at {number(weibull['target_load_factor'])}."
+    )
+
+
+def scatter_in_words(scatter: Summary) -> str:
+    error = "" if scatter["cov"] is None else f" (c.o.v. {percent(scatter['cov'])})"
+    return (
+        f"With scatter the failure probability is {estimate_in_words(scatter)}{error}, by {scatter['criterion']}. "
+        f"A probability of {probability_in_words(scatter['target_probability'])} needs a safety factor of "
+        f"{number(scatter['required_safety_factor'])}."
+    )
+
+
+def subject(summary: Summary) -> str:
+    model = summary["model"]
+    return f"{model['name']} in {' and '.join(each['name'] for each in model['materials'])}"
+
+
+def model_in_words(summary: Summary) -> str:
+    units = summary["units"]
+    volume = "of unknown volume" if summary["volume"] is None else f"{number(summary['volume'], 6)} mm³"
+    return f"{summary['model']['cells']:,} cells, {volume}, read in {units['stress']} and {units['length']}."
