@@ -53,10 +53,14 @@ _HOMES = {
 }
 
 
-def __getattr__(name: str) -> Any:
+def _load(name: str) -> Any:
     if name not in _HOMES:
         raise AttributeError(f"module 'fepost' has no attribute {name!r}")
     return getattr(import_module(_HOMES[name]), name)
+
+
+if not TYPE_CHECKING:  # a type checker would take any misspelt name for one that is loaded late
+    __getattr__ = _load
 
 
 def __dir__() -> list[str]:

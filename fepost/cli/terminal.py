@@ -5,11 +5,13 @@ import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import zip_longest
 from pathlib import Path
 
 import rich.table
 import typer
 from rich import box
+from rich.cells import cell_len
 from rich.console import Console
 from rich.progress import BarColumn, Progress, TaskID, TaskProgressColumn, TextColumn
 from rich.text import Text
@@ -20,6 +22,7 @@ from fepost.output.tables.table import Outline, Summary, Table
 
 # Work that ends sooner than this, in seconds, shows no bar.
 _PATIENCE = 1.0
+_GAP = 3  # between the columns of a table
 
 
 def _console(stderr: bool = False) -> Console:
@@ -53,11 +56,26 @@ def complain(words: str) -> None:
 
 def _show_table(table: Table) -> None:
     drawn = rich.table.Table(box=box.SIMPLE_HEAD, pad_edge=False, show_edge=False)
-    for column, heading in enumerate(table.headings):
-        drawn.add_column(_text(heading), justify="left" if column in table.left else "right", overflow="fold")
+    console = _console()
+    for column, (heading, width) in enumerate(zip(table.headings, _widths(table, console.width), strict=True)):
+        drawn.add_column(
+            _text(heading), justify="left" if column in table.left else "right", overflow="fold", width=width
+        )
     for place, row in enumerate(table.rows):
         drawn.add_row(*map(_text, row), style="red" if place in table.marked else None)
-    _console().print(drawn)
+    console.print(drawn)
+
+
+def _widths(table: Table, line: int) -> list[int]:
+    """Where the line is short, the headings wrap first, and then the widest column. Rich would cut short words too."""
+    room = line - _GAP * (len(table.headings) - 1)
+    columns = list(zip_longest(table.headings, *table.rows, fillvalue=""))
+    widths = [max(cell_len(str(cell)) for cell in column) for column in columns]
+    if sum(widths) > room:
+        widths = [max(cell_len(str(cell)) for cell in [*str(heading).split(), *cells]) for heading, *cells in columns]
+    while sum(widths) > room and max(widths) > 1:
+        widths[widths.index(max(widths))] -= 1
+    return widths
 
 
 def _show_outline(parts: Outline) -> None:

@@ -26,11 +26,22 @@ class Cycles(NamedTuple):
 def count_cycles(signal: ArrayLike, residue: str = "repeat", gate: float = 0.0) -> Cycles:
     """The rainflow cycles of a signal.
 
-    A record that repeats closes its residue into whole cycles. With ``residue="half_cycles"`` it is counted as in
-    ASTM E1049. Cycles with a range below `gate` are left out.
+    Args:
+        signal: One row of samples.
+        residue: "repeat" closes the residue into whole cycles, as in a record that repeats. "half_cycles" counts it as
+            ASTM E1049 does.
+        gate: Cycles with a smaller range are left out.
 
-    >>> count_cycles([-2, 1, -3, 5, -1, 3, -4, 4, -2]).range.tolist()
-    [4.0, 3.0, 7.0, 9.0]
+    Returns:
+        The arrays ``range``, ``mean`` and ``count``, in no particular order. A half cycle counts ½.
+
+    Raises:
+        InputError: For a signal that is empty or not one row of finite numbers, or an unknown `residue`.
+
+    Example:
+        >>> import fepost
+        >>> fepost.count_cycles([-2, 1, -3, 5, -1, 3, -4, 4, -2]).range.tolist()
+        [4.0, 3.0, 7.0, 9.0]
     """
     try:
         values = np.ascontiguousarray(signal, dtype=float)

@@ -91,8 +91,10 @@ class WeibullSettings(Settings):
 class Material(Settings):
     """A material's strengths and fatigue limits, in MPa and mm. Its attributes are the keys of a material file.
 
-    >>> Material.load("30NiCrMo16").fatigue_limits.torsion
-    428.0
+    Example:
+        >>> import fepost
+        >>> fepost.Material.load("30NiCrMo16").fatigue_limits.torsion
+        428.0
     """
 
     name: str = "unnamed material"
@@ -111,7 +113,22 @@ class Material(Settings):
 
     @classmethod
     def load(cls, name_or_path: str | os.PathLike[str]) -> "Material":
-        """The material of a TOML file, or of the built-in library."""
+        """Read a material.
+
+        Args:
+            name_or_path: A TOML file, or a name in the built-in library, in any letter case.
+
+        Returns:
+            The checked material. One with no name takes its file's.
+
+        Raises:
+            InputError: For an unknown name, or a file that is missing or holds a wrong key or value.
+
+        Example:
+            >>> import fepost
+            >>> fepost.Material.load("c20").ultimate_strength
+            520.0
+        """
         path = Path(name_or_path)
         built_in = None if path.is_file() else _library_file(str(name_or_path))
         if built_in is None and not path.exists() and path.suffix.lower() != ".toml" and len(path.parts) <= 1:
@@ -125,7 +142,22 @@ class Material(Settings):
 
     @classmethod
     def from_dict(cls, values: Mapping[str, Any]) -> "Material":
-        """The material whose file would hold these keys and tables."""
+        """Make a material with no file.
+
+        Args:
+            values: The keys and tables that its file would hold.
+
+        Returns:
+            The checked material.
+
+        Raises:
+            InputError: For an unknown key, or values that cannot go together.
+
+        Example:
+            >>> import fepost
+            >>> fepost.Material.from_dict({"fatigue_limits": {"tension": 300, "torsion": 190}}).fatigue_limits.tension
+            300.0
+        """
         return validate(cls, values, "material")
 
     @model_validator(mode="after")

@@ -23,7 +23,20 @@ RUN_FILES = ("fields.vtu", "hotspots.csv", "report.html", SUMMARY)
 
 
 class Assessment:
-    """What `fepost.assess`, or another of the jobs, found."""
+    """What `fepost.assess`, or another of the jobs, found. A notebook shows its verdict and tables.
+
+    Example:
+        >>> import fepost, pyvista
+        >>> cube = pyvista.ImageData(dimensions=(2, 2, 2))
+        >>> cube.point_data["stress"] = [[0.0, 0, 0, 214, 0, 0]] * 8
+        >>> found = fepost.assess(cube, "30NiCrMo16", load_ratio=-1, criteria="crossland")
+        >>> found.summary["verdict"]["holds"]
+        True
+        >>> found.grid.cell_data["Cs_crossland"].round(3).tolist()
+        [-0.5]
+        >>> (found.save("cube") / "report.html").is_file()
+        True
+    """
 
     def __init__(self, outcome: Outcome) -> None:
         self._outcome = outcome
@@ -35,7 +48,11 @@ class Assessment:
 
     @cached_property
     def grid(self) -> "pyvista.UnstructuredGrid":
-        """The mesh with the fields of fields.vtu."""
+        """The mesh with the fields of fields.vtu.
+
+        Raises:
+            InputError: For a job that has no mesh.
+        """
         import pyvista
 
         if self._outcome.mesh is None:
@@ -43,14 +60,32 @@ class Assessment:
         return pyvista.UnstructuredGrid(make_grid(self._outcome.mesh, self._outcome.fields), deep=True)
 
     def save(self, folder: str | os.PathLike[str]) -> Path:
-        """Write the output folder, and return its path."""
+        """Write the output folder, as the command does.
+
+        Args:
+            folder: It is made if need be. What an earlier run wrote there is replaced.
+
+        Returns:
+            The folder's path.
+
+        Raises:
+            InputError: If the folder cannot be written, or an output would take the place of an input.
+        """
         return write_folder(Path(folder), self.summary, writers_for(self._outcome))
 
-    def plot(self, field: str | None = None, screenshot: str | os.PathLike[str] | None = None) -> Any:
-        """Show a field in a PyVista window or in the notebook, or save a picture of it."""
+    def plot(self, field: str | None = None, screenshot: str | os.PathLike[str] | None = None) -> None:
+        """Show a field in a PyVista window or in the notebook, or save a picture of it.
+
+        Args:
+            field: Its name. The default is the worst criterion's Cs, or the life.
+            screenshot: A PNG file to write, in place of a window.
+
+        Raises:
+            InputError: For a job that has no mesh, an unknown field, or a machine that cannot draw.
+        """
         from fepost.output.viewer import plot
 
-        return plot(self.grid, self.summary, field, None if screenshot is None else Path(screenshot))
+        plot(self.grid, self.summary, field, None if screenshot is None else Path(screenshot))
 
     def __repr__(self) -> str:
         return f"<Assessment: {self.summary['verdict']['text']}>"

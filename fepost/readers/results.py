@@ -59,7 +59,15 @@ class Field:
 class Results:
     """A solver's result, in the file's own units. Get one from `fepost.read`, and hand it to `fepost.assess`.
 
-    `copies` is how many of the mesh make the part, where the file holds a slice or sector and says so.
+    Its attributes are private. `copies` is how many of the mesh make the part, where the file holds a slice or sector
+    and says so.
+
+    Example:
+        >>> import fepost, pyvista
+        >>> cube = pyvista.ImageData(dimensions=(2, 2, 2))
+        >>> cube.point_data["stress"] = [[100.0, 0, 0, 0, 0, 0]] * 8
+        >>> fepost.read([cube, cube])
+        <Results the grid: 8 points, 1 cells, 2 steps>
     """
 
     format: str

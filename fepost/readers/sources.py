@@ -6,7 +6,7 @@ import re
 from collections.abc import Iterable
 from dataclasses import replace
 from pathlib import Path
-from typing import Any
+from typing import Any, Protocol, TypeAlias
 
 from fepost._core.errors import InputError
 from fepost.readers.in_memory import is_grid, join_grids
@@ -15,19 +15,39 @@ from fepost.readers.results import Results, Step
 from fepost.readers.series import join_series
 
 
-def read(source: Any) -> Results:
+class Grid(Protocol):
+    """A PyVista or VTK data set, known by its method so that VTK need not be imported."""
+
+    def IsA(self, class_name: str, /) -> int: ...
+
+
+ResultSource: TypeAlias = Results | str | os.PathLike[str] | Grid | Iterable[str | os.PathLike[str] | Grid]
+
+
+def read(source: ResultSource) -> Results:
     """Open a finite-element result. The mesh is read at once, and each step when it is needed.
 
-    `source` is a path, a PyVista or VTK grid, or several of either: the instants of one cycle, on one mesh.
-    Files are put in natural order (step_2 before step_10), and a pattern such as ``"step_*.vtu"`` is expanded.
-    Grids keep the order given, and are not changed. `Results` are returned as they are.
+    Args:
+        source: A path, a PyVista or VTK grid, or several of either: the instants of one cycle, on one mesh. Files are
+            put in natural order (step_2 before step_10), and a pattern such as ``"step_*.vtu"`` is expanded. Grids
+            keep the order given, and are not changed. `Results` are returned as they are.
 
-    Raises `InputError` for a file that is missing, damaged or of an unknown format.
+    Returns:
+        The result, to hand to `assess`.
+
+    Raises:
+        InputError: For a file that is missing, damaged or of an unknown format.
+
+    Example:
+        >>> import fepost, pathlib
+        >>> fepost.read(pathlib.Path(fepost.__file__).parent / "demo" / "drilled_shaft.frd")  # doctest: +ELLIPSIS
+        <Results drilled_shaft.frd: ... points, ... cells, 2 steps>
     """
     if isinstance(source, Results):
         return source
-    is_one = _is_path(source) or is_grid(source) or not isinstance(source, Iterable)
-    items = [source] if is_one else list(source)
+    items: list[Any] = [source]
+    if isinstance(source, Iterable) and not _is_path(source) and not is_grid(source):
+        items = list(source)
     if not items:
         raise InputError("No result was given. Name a result file, or pass a grid.")
     if all(map(_is_path, items)):
