@@ -21,7 +21,11 @@ from fepost.readers.tensors import Tensor, find_tensor
 
 
 def find_stress(results: Results, settings: ModelSettings) -> Tensor:
-    return find_tensor(results, "stress", settings.field, settings.component_order)
+    """A result with nothing to assess is refused here, before its user is asked for a cycle."""
+    stress = find_tensor(results, "stress", settings.field, settings.component_order)
+    if not stress.sites.element_blocks:
+        raise _nothing_to_assess(results, _cells_with_stress(results.mesh, stress, settings, Units())[1])
+    return stress
 
 
 def build_model(
@@ -34,15 +38,11 @@ def build_model(
     set_aside["that are skins on the solids"] = int(flat.skins.sum())
     assessed &= ~flat.skins
     set_aside = {reason: count for reason, count in set_aside.items() if count}
-    counts = "; ".join(f"{count:,} {reason}" for reason, count in set_aside.items())
     if not assessed.any():
-        raise InputError(
-            f"{results.name} has no cell left to assess ({counts or 'it has none'}). Give a result with stress on "
-            "solid, plane or shell elements, and exclude less."
-        )
+        raise _nothing_to_assess(results, set_aside)
     warnings = [*results.warnings, *stress.warnings]
     if set_aside:
-        warnings.append(f"Some cells are not assessed, and hold NaN in the fields: {counts}.")
+        warnings.append(f"Some cells are not assessed, and hold NaN in the fields: {_counted(set_aside)}.")
     warnings += flat.warnings
 
     geometry = Geometry(mesh, units.millimetres, flat.depth)
@@ -80,6 +80,17 @@ def build_model(
         _require_strain_beside_stress(model, strain)
     warnings += check_model(model, settings)
     return model
+
+
+def _counted(set_aside: dict[str, int]) -> str:
+    return "; ".join(f"{count:,} {reason}" for reason, count in set_aside.items() if count)
+
+
+def _nothing_to_assess(results: Results, set_aside: dict[str, int]) -> InputError:
+    return InputError(
+        f"{results.name} has no cell left to assess ({_counted(set_aside) or 'it has none'}). Give a result with "
+        "stress on solid, plane or shell elements, and exclude less."
+    )
 
 
 def _cells_with_stress(
