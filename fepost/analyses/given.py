@@ -12,7 +12,7 @@ from fepost._input.sweep import split_sweep, with_values
 
 
 @dataclass(frozen=True, eq=False)
-class Given(Generic[S]):
+class JobInput(Generic[S]):
     """The checked job, and for each case of its [sweep] the swept values and the job that they make."""
 
     job: S
@@ -30,12 +30,9 @@ class Given(Generic[S]):
             raise InputError(f"`{command}` takes no [sweep]. Run this job with `fepost batch` to compare its cases.")
 
 
-def read_job(model: type[S], source: Any, settings: Mapping[str, Any]) -> Given[S]:
+def read_job(model: type[S], source: Any, settings: Mapping[str, Any]) -> JobInput[S]:
     """`source` is a job file, a dict of its keys, or None. `settings` replace its keys; None means not given."""
-    if not isinstance(source, str | os.PathLike | Mapping | None):
-        raise InputError(f"The job is {source!r:.60}. Give a TOML file, or its keys.")
-    path = Path(source) if isinstance(source, str | os.PathLike) else None
-    keys = read_toml(path, "job file") if path else dict(source if isinstance(source, Mapping) else {})
+    path, keys = _keys_of(source)
     flags = {as_word(key): value for key, value in settings.items() if value is not None}
     keys, cases = split_sweep({key: value for key, value in keys.items() if as_word(key) not in flags} | flags)
 
@@ -43,4 +40,12 @@ def read_job(model: type[S], source: Any, settings: Mapping[str, Any]) -> Given[
         return validate(model, values, f"{path or ''} {where}".strip(), path and path.parent)
 
     job = checked(keys)
-    return Given(job, [(case, checked(with_values(keys, case), "[sweep]")) for case in cases], path)
+    return JobInput(job, [(case, checked(with_values(keys, case), "[sweep]")) for case in cases], path)
+
+
+def _keys_of(source: Any) -> tuple[Path | None, dict[str, Any]]:
+    if isinstance(source, str | os.PathLike):
+        return Path(source), read_toml(Path(source), "job file")
+    if not isinstance(source, Mapping | None):
+        raise InputError(f"The job is {source!r:.60}. Give a TOML file, or its keys.")
+    return None, dict(source or {})

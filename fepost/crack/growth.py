@@ -10,7 +10,7 @@ from fepost._core.kernel import formula, kernel, routine
 from fepost._core.threads import map_slices
 from fepost.crack.failure import EDGE, HOLDS, LEAK
 from fepost.crack.law import Law, driving_force
-from fepost.crack.loads import CONSTANT, DISTRIBUTION, LEVELS, PROCESS, REACH, SEQUENCE
+from fepost.crack.loads import CONSTANT, DISTRIBUTION, LEVELS, PROCESS, REACH, SEQUENCE, Loads
 from fepost.crack.step import (
     BEYOND,
     CYCLES,
@@ -99,8 +99,8 @@ def _index(normal: float) -> int:
 @routine
 def _drive(state: Floats, high: float, low: float, law: Law) -> float:
     largest = 0.0
-    for unit in unit_intensities(state, state[DEPTH], state[HALF_LENGTH]):
-        _, size, _, threshold = driving_force(unit, state[DEPTH], high, low, law)
+    for K_per_unit_load in unit_intensities(state, state[DEPTH], state[HALF_LENGTH]):
+        _, size, _, threshold = driving_force(K_per_unit_load, state[DEPTH], high, low, law)
         largest = max(largest, size / max(threshold, 1e-9))
     return largest
 
@@ -145,12 +145,10 @@ def _in_turn(state: Floats, mixed: Block, setup: Setup, law: Law, horizon: float
     return HOLDS
 
 
-@routine
-def _at_random(state: Floats, noise: Floats, setup: Setup, law: Law, horizon: float, history: Floats) -> int:
-    """Eq. 6.9 to 6.11, with the peaks' noise in the second half where fracture or collapse is checked."""
-    loads, levels = setup.loads, setup.loads.levels
-    has_peaks = setup.criteria.fracture or setup.criteria.collapse
-    blocks = len(noise) // 2 if has_peaks else len(noise)
+@formula
+def _draw_process(noise: Floats, blocks: int, has_peaks: bool, loads: Loads) -> int:
+    """Turn the noise into each block's level, and its second half into their peaks. Returns the strongest level."""
+    levels = loads.levels
     fresh, spread = math.sqrt(1 - loads.memory**2), math.sqrt(1 - loads.kept**2)
     normal, strongest = noise[0], 0
     for block in range(blocks):
@@ -161,6 +159,16 @@ def _at_random(state: Floats, noise: Floats, setup: Setup, law: Law, horizon: fl
         if has_peaks:
             largest = loads.kept * normal + spread * loads.maxima[_index(noise[blocks + block])]
             noise[blocks + block] = levels[3, _index(max(largest, normal))]
+    return strongest
+
+
+@routine
+def _at_random(state: Floats, noise: Floats, setup: Setup, law: Law, horizon: float, history: Floats) -> int:
+    """Eq. 6.9 to 6.11, with the peaks' noise in the second half where fracture or collapse is checked."""
+    loads, levels = setup.loads, setup.loads.levels
+    has_peaks = setup.criteria.fracture or setup.criteria.collapse
+    blocks = len(noise) // 2 if has_peaks else len(noise)
+    strongest = _draw_process(noise, blocks, has_peaks, loads)
     state[_DRIVE] = _drive(state, levels[0, strongest], levels[1, strongest], law)
     quiet, borne = -1.0, 0.0  # a reach that cannot grow the crack, and a peak that it has borne at this size
     for block in range(blocks):
@@ -175,8 +183,8 @@ def _at_random(state: Floats, noise: Floats, setup: Setup, law: Law, horizon: fl
         if mode != HOLDS:
             return mode
         borne = max(borne, peak) if a == state[DEPTH] and c == state[HALF_LENGTH] else peak
-        units = unit_intensities(state, state[DEPTH], state[HALF_LENGTH])
-        quiet = law.threshold / max(units) if min(units) > 0 else -1.0
+        at_tips = unit_intensities(state, state[DEPTH], state[HALF_LENGTH])
+        quiet = law.threshold / max(at_tips) if min(at_tips) > 0 else -1.0
     state[CYCLES] = horizon
     return HOLDS
 

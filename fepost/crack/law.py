@@ -1,4 +1,7 @@
-"""Growth by Forman and Mettu's law, with Newman's closure and McClung's correction (Appendix B), or by Paris'."""
+"""Growth by the NASGRO equation of Forman and Mettu, or by Paris' law.
+
+da/dN = C·ΔK_eff^m·(1 − ΔK_th/ΔK)^p/(1 − K_max/K_mat)^q, with Newman's closure and McClung's correction (Appendix B).
+"""
 
 import math
 from typing import NamedTuple
@@ -39,9 +42,12 @@ def _closure(ratio: float, level: float, law: Law) -> tuple[float, float]:
 
 
 @routine
-def driving_force(unit: float, a: float, high: float, low: float, law: Law) -> tuple[float, float, float, float]:
-    """K_max, ΔK, the effective ΔK and the threshold, where a unit load gives K = `unit`."""
-    k_max, k_min = max(unit * high, unit * low), min(unit * high, unit * low)
+def driving_force(
+    K_per_unit_load: float, a: float, high: float, low: float, law: Law
+) -> tuple[float, float, float, float]:
+    """K_max, ΔK, the effective ΔK and the threshold, for a load from `low` to `high`."""
+    at_high, at_low = K_per_unit_load * high, K_per_unit_load * low
+    k_max, k_min = max(at_high, at_low), min(at_high, at_low)
     if k_max <= 0 or k_max == k_min:
         return k_max, 0.0, 0.0, law.threshold
     if law.flow_stress == 0:
@@ -52,21 +58,21 @@ def driving_force(unit: float, a: float, high: float, low: float, law: Law) -> t
 
 
 @routine
-def growth_rate(unit: float, a: float, high: float, low: float, law: Law) -> float:
+def growth_rate(K_per_unit_load: float, a: float, high: float, low: float, law: Law) -> float:
     """In mm a cycle, for a load that runs between `low` and `high` (eq. 4.12 and 4.13)."""
-    k_max, k_range, effective, threshold = driving_force(unit, a, high, low, law)
+    k_max, k_range, effective, threshold = driving_force(K_per_unit_load, a, high, low, law)
     return _rate(k_max, k_range, effective, threshold, law)
 
 
 @formula
-def tabulated_rate(unit: float, a: float, high: float, low: float, law: Law, closures: Floats) -> float:
+def tabulated_rate(K_per_unit_load: float, a: float, high: float, low: float, law: Law, closures: Floats) -> float:
     """As `growth_rate`, in half the time, from the `closure_table` of the cycle's load ratio."""
-    k_max, last = unit * high, closures.shape[1] - 1
+    k_max, last = K_per_unit_load * high, closures.shape[1] - 1
     place = min(k_max / (law.flow_stress * math.sqrt(math.pi * a / 1000)), 1 - 1e-12) * last
     index = int(place)
     opened = closures[0, index] + (place - index) * (closures[0, index + 1] - closures[0, index])
     scale = closures[1, index] + (place - index) * (closures[1, index + 1] - closures[1, index])
-    return _rate(k_max, unit * (high - low), k_max * opened, law.threshold * scale, law)
+    return _rate(k_max, K_per_unit_load * (high - low), k_max * opened, law.threshold * scale, law)
 
 
 def closure_table(ratio: float, law: Law) -> Floats:
@@ -89,7 +95,7 @@ def _rate(k_max: float, k_range: float, effective: float, threshold: float, law:
 
 @kernel
 def reaches(high: Floats, low: Floats, law: Law) -> Floats:
-    """For each load cycle a bound, so that it cannot grow a crack while unit K × bound ≤ the threshold at R = 0."""
+    """For each load cycle a bound: it grows no crack while K_per_unit_load × bound ≤ the threshold at R = 0."""
     bounds = high - low
     for index in range(len(high)):
         if law.flow_stress and high[index] > max(low[index], 0.0):

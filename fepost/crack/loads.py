@@ -9,6 +9,7 @@ from scipy import special
 
 from fepost._core.arrays import Floats
 from fepost.crack.law import Law, closure_table, reaches
+from fepost.loading.rainflow import count_cycles
 from fepost.reliability.variable import Variable
 
 # One cycle, scaled by a variable; classes mixed evenly; a distribution mixed evenly; rows in turn; a random process.
@@ -44,6 +45,18 @@ class Spectrum:
     high: Floats
     low: Floats
     cycles: Floats
+
+    @classmethod
+    def counted(cls, signal: Floats) -> "Spectrum":
+        """A signal's rainflow cycles. A level signal is one cycle of no range."""
+        cycles = count_cycles(signal)
+        if not len(cycles.range):
+            return cls(signal[:1], signal[:1], np.ones(1))
+        return cls(cycles.mean + cycles.range / 2, cycles.mean - cycles.range / 2, cycles.count)
+
+    @property
+    def peak(self) -> float:
+        return float(np.maximum(self.high, -self.low).max())
 
     def merged(self, exponent: float) -> "Spectrum":
         """Cycles within 1% in range and 0.02 in load ratio, as one class that does the same by Paris' law."""
@@ -121,10 +134,8 @@ def process(source: Spectrum | tuple[Variable, float], law: Law, block: float, l
     """
     independent = max(min(block, 4 + 20 * block / length), 1.0)
     kept = math.exp(-block / (2 * length)) if block > 1 else 1.0
-    levels, closures = (
-        _levels(source, law),
-        closure_table(-math.inf if isinstance(source, Spectrum) else source[1], law),
-    )
+    levels = _levels(source, law)
+    closures = closure_table(-math.inf if isinstance(source, Spectrum) else source[1], law)
     return Loads(
         PROCESS, levels, _NO_TABLE, _NO_TABLE, _maxima(independent), closures, block, math.exp(-block / length), kept
     )

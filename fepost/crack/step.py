@@ -75,11 +75,11 @@ def _level(levels: Floats, row: int, normal: float) -> float:
 
 
 @routine
-def _expected_rate(unit: float, a: float, levels: Floats, law: Law) -> float:
+def _expected_rate(K_per_unit_load: float, a: float, levels: Floats, law: Law) -> float:
     """Integrates from the threshold up, so that the result is smooth in the crack's size."""
     loud = REACH
     for _ in range(4):  # the threshold barely depends on the load, so this settles at once
-        _, size, _, threshold = driving_force(unit, a, _level(levels, 0, loud), _level(levels, 1, loud), law)
+        _, size, _, threshold = driving_force(K_per_unit_load, a, _level(levels, 0, loud), _level(levels, 1, loud), law)
         high = _level(levels, 0, loud) * threshold / size if size else levels[0, LEVELS - 1]
         below, above = 0, LEVELS - 1
         while above - below > 1:
@@ -91,32 +91,32 @@ def _expected_rate(unit: float, a: float, levels: Floats, law: Law) -> float:
     for index in range(len(_NODES)):
         root = 0.5 * (_NODES[index] + 1)
         normal = loud + span * root**2
-        rate = growth_rate(unit, a, _level(levels, 0, normal), _level(levels, 1, normal), law)
+        rate = growth_rate(K_per_unit_load, a, _level(levels, 0, normal), _level(levels, 1, normal), law)
         total += _WEIGHTS[index] * span * root * math.exp(-0.5 * normal**2) * rate
     return total / math.sqrt(2 * math.pi)
 
 
 @routine
-def _mixed_rate(unit: float, a: float, loads: Loads, law: Law) -> float:
+def _mixed_rate(K_per_unit_load: float, a: float, loads: Loads, law: Law) -> float:
     if loads.kind == DISTRIBUTION:
-        return _expected_rate(unit, a, loads.levels, law)
+        return _expected_rate(K_per_unit_load, a, loads.levels, law)
     classes, total = loads.classes, 0.0
     for index in range(classes.shape[1]):
-        if unit > 0 and unit * classes[2, index] <= law.threshold:
+        if K_per_unit_load > 0 and K_per_unit_load * classes[2, index] <= law.threshold:
             break
-        total += classes[3, index] * growth_rate(unit, a, classes[0, index], classes[1, index], law)
+        total += classes[3, index] * growth_rate(K_per_unit_load, a, classes[0, index], classes[1, index], law)
     return total
 
 
 @formula
-def _tip_rate(unit: float, a: float, block: Block, loads: Loads, law: Law) -> float:
+def _tip_rate(K_per_unit_load: float, a: float, block: Block, loads: Loads, law: Law) -> float:
     if block.is_mixed:
-        return _mixed_rate(unit, a, loads, law)
-    if unit > 0 and unit * block.reach <= law.threshold:
+        return _mixed_rate(K_per_unit_load, a, loads, law)
+    if K_per_unit_load > 0 and K_per_unit_load * block.reach <= law.threshold:
         return 0.0
-    if unit > 0 and loads.closures.shape[1]:
-        return tabulated_rate(unit, a, block.high, block.low, law, loads.closures)
-    return growth_rate(unit, a, block.high, block.low, law)
+    if K_per_unit_load > 0 and loads.closures.shape[1]:
+        return tabulated_rate(K_per_unit_load, a, block.high, block.low, law, loads.closures)
+    return growth_rate(K_per_unit_load, a, block.high, block.low, law)
 
 
 @formula
@@ -131,10 +131,11 @@ def relative_rates(state: Floats, a: float, c: float, block: Block, loads: Loads
 def nearness(state: Floats, peak: float, setup: Setup, law: Law) -> tuple[float, int]:
     """How near the peak load comes to breaking the part at once, and in which mode."""
     a, c = state[DEPTH], state[HALF_LENGTH]
-    intensity = peak * max(unit_intensities(state, a, c))
+    K = peak * max(unit_intensities(state, a, c))
     if not (setup.criteria.fracture or setup.criteria.collapse):
-        return intensity / law.toughness if law.q else 0.0, FRACTURE  # the growth law's own pole
-    return utilisation(a, c, intensity, peak, law.toughness, setup.wall, setup.criteria)
+        K_r = K / law.toughness if law.q else 0.0  # the growth law's own pole
+        return K_r, FRACTURE
+    return utilisation(a, c, K, peak, law.toughness, setup.wall, setup.criteria)
 
 
 @formula
@@ -168,6 +169,14 @@ def record(state: Floats, history: Floats) -> None:
         state[RECORDED] = row + 1
 
 
+@formula
+def _up_to_boundary(cycles: float, to_leak: float, to_edge: float) -> tuple[int, float]:
+    """How a step of these cycles ends, and how many of them are taken."""
+    if cycles < min(to_leak, to_edge):
+        return HOLDS, cycles
+    return (LEAK, to_leak) if to_leak <= to_edge else (EDGE, to_edge)
+
+
 @routine
 def advance(state: Floats, cycles: float, block: Block, setup: Setup, law: Law, history: Floats) -> int:
     """Apply so many cycles, or stop at the failure, whose mode is returned."""
@@ -183,8 +192,7 @@ def advance(state: Floats, cycles: float, block: Block, setup: Setup, law: Law, 
             break
         to_leak = (setup.criteria.critical_depth / a - 1) / deeper if deeper else math.inf
         to_edge = (0.5 * wall.width / c - 1) / longer if longer else math.inf
-        mode = HOLDS if taken < min(to_leak, to_edge) else LEAK if to_leak <= to_edge else EDGE
-        taken = min(taken, to_leak, to_edge)
+        mode, taken = _up_to_boundary(taken, to_leak, to_edge)
         state[DEPTH], state[HALF_LENGTH] = a * (1 + taken * deeper), c * (1 + taken * longer)
         after, sudden = nearness(state, block.peak, setup, law)
         if after >= 1:

@@ -64,7 +64,7 @@ def tube_multipliers(a: float, c: float, inner: float, thickness: float, table: 
     """The stress, for unit pressure, that gives a plate the tube's K at the deepest and at the surface point."""
     aspect, depth = min(max(a / c, ASPECTS[0]), ASPECTS[2]), min(a / thickness, DEPTHS[3])
     i = 0 if aspect < ASPECTS[1] else 1
-    j = 0 if depth < DEPTHS[1] else 1 if depth < DEPTHS[2] else 2
+    j = int(depth >= DEPTHS[1]) + int(depth >= DEPTHS[2])
     u, v = (aspect - ASPECTS[i]) / (ASPECTS[i + 1] - ASPECTS[i]), (depth - DEPTHS[j]) / (DEPTHS[j + 1] - DEPTHS[j])
     surface, x = hoop_stress(inner, thickness, 0.0), a / (inner + thickness)
     # Lamé's series, with all its higher terms put into the cubic one.

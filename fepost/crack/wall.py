@@ -50,9 +50,8 @@ def intensities(a: float, c: float, wall: Wall) -> tuple[float, float]:
     if wall.width < math.inf:
         root *= width_factor(2 * c / wall.width, depth)
     one, other = bending_multipliers(aspect, depth) if wall.bending else (0.0, 0.0)
-    return root * deepest * (wall.membrane + one * wall.bending), root * surface * (
-        wall.membrane + other * wall.bending
-    )
+    at_deepest, at_surface = wall.membrane + one * wall.bending, wall.membrane + other * wall.bending
+    return root * deepest * at_deepest, root * surface * at_surface
 
 
 @formula

@@ -5,15 +5,22 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import ndtr
 
 from fepost._core.arrays import Floats
 from fepost._input.distribution import Correlation
+from fepost.materials.mean_stress import GOODMAN, goodman_gradient, strength_left
 from fepost.reliability.problem import Joint, Problem
 from fepost.reliability.variable import Variable
 
 # The two stress variables times these give the mean and the amplitude.
 FROM_MIN_AND_MAX = np.array([[0.5, -0.5], [0.5, 0.5]])
 FROM_MEAN_AND_AMPLITUDE = np.eye(2)
+
+
+def probability_of(index: float) -> float:
+    """Of failure, at a reliability index."""
+    return float(ndtr(-index))
 
 
 @dataclass(frozen=True, eq=False)
@@ -29,6 +36,11 @@ class FirstOrder:
     def covariance(self) -> Floats:
         """Of r and s, (2, 2) (eq. 26)."""
         return self.spreads @ self.correlation @ self.spreads.T
+
+    @property
+    def stds(self) -> Floats:
+        """Of r and s."""
+        return np.sqrt(np.diag(self.covariance))
 
     @property
     def independent_index(self) -> float:
@@ -47,7 +59,9 @@ class FirstOrder:
 
     def _index(self, variance: float) -> float:
         margin = self.strength - self.stress
-        return margin / math.sqrt(variance) if variance > 0 else math.inf if margin > 0 else -math.inf
+        if variance > 0:
+            return margin / math.sqrt(variance)
+        return math.inf if margin > 0 else -math.inf
 
 
 class Interference:
@@ -60,7 +74,12 @@ class Interference:
         """r and s of samples. A factor that is drawn below 0 leaves no strength."""
         mean, amplitude = (values[:, -2:] @ self._form).T
         limit = np.maximum(values[:, :-3], 0).prod(axis=1)
-        return limit * (1 - mean / np.maximum(values[:, -3], 1e-9)), np.abs(amplitude)
+        return limit * strength_left(mean, np.maximum(values[:, -3], 1e-9), GOODMAN), np.abs(amplitude)
+
+    def draw(self, count: int) -> tuple[Floats, Floats]:
+        """r and s of so many random parts, the same in every call."""
+        normal = np.random.default_rng(0).standard_normal((count, self.joint.dimension))
+        return self.strength_and_stress(self.joint.from_normal(normal))
 
     @property
     def problem(self) -> Problem:
@@ -73,8 +92,9 @@ class Interference:
             means[-2:] = stds[-2:] = 0
         mean, amplitude = means[-2:] @ self._form
         limit, ultimate = means[:-3].prod(), means[-3]
-        strength = limit * (1 - mean / ultimate)
-        of_strength = [*strength / means[:-3], limit * mean / ultimate**2, *-limit / ultimate * self._form[:, 0]]
+        strength = limit * strength_left(mean, ultimate, GOODMAN)
+        by_mean, by_ultimate = goodman_gradient(mean, ultimate)
+        of_strength = [*strength / means[:-3], limit * by_ultimate, *limit * by_mean * self._form[:, 0]]
         of_stress = [*np.zeros(len(means) - 2), *self._form[:, 1]]
         return FirstOrder(strength, amplitude, np.array([of_strength, of_stress]) * stds, self.joint.correlation)
 

@@ -10,16 +10,11 @@ from fepost._core.kernel import formula, kernel, routine
 from fepost._core.power import power
 from fepost.loading.rainflow import Cycles
 from fepost.materials.curves import Basquin
+from fepost.materials.mean_stress import MORROW, NONE, equivalent_amplitude, strength_left
 
-NONE, MORROW, LINEAR, GERBER, SMITH_WATSON_TOPPER = range(5)
-CORRECTIONS = {
-    "none": NONE,
-    "morrow": MORROW,
-    "goodman": LINEAR,
-    "soderberg": LINEAR,
-    "gerber": GERBER,
-    "smith_watson_topper": SMITH_WATSON_TOPPER,
-}
+# Colour maps and JSON need finite numbers.
+LONGEST_LIFE = 1e20
+MOST_DAMAGE = 1e20
 _TINY = 1e-290
 # The mean of a cycle that is left out, so that it cannot be the highest.
 _NO_MEAN = -1e30
@@ -28,6 +23,7 @@ _NO_MEAN = -1e30
 class Rules(NamedTuple):
     """All that a kernel needs to turn cycles into damage.
 
+    `correction` is the shape of a mean-stress rule.
     `strength` is where Goodman's, Soderberg's or Gerber's line ends. A mean counts as at least `lowest_mean`.
     Equivalent amplitudes under `cutoff` are dropped, and those under `knee` lie on Haibach's slope.
     """
@@ -43,40 +39,52 @@ class Rules(NamedTuple):
 
 
 @formula
-def _equivalent(amplitude: float, mean: float, rules: Rules) -> float:
-    """The fully reversed amplitude of the same median life. It is infinite beyond the correction's range."""
-    ratio = mean / rules.strength
-    left = 1 - (ratio * ratio if rules.correction == GERBER else ratio)
-    if rules.correction == SMITH_WATSON_TOPPER:
-        return math.sqrt(max(amplitude + mean, 0.0) * amplitude)
-    return amplitude / left if left > 0 else math.inf
+def _with_morrow(cycles: Floats, count: int, rules: Rules) -> None:
+    """Morrow's line ends at σ'f, which moves with the probability, so his mean stays a term of its own."""
+    sizes, means, weights = cycles[0], cycles[1], cycles[2]
+    for index in range(count):
+        amplitude, mean = 0.5 * sizes[index], max(means[index], rules.lowest_mean)
+        cutoff = rules.cutoff * strength_left(mean, rules.coefficient, MORROW)
+        counts = (sizes[index] >= rules.gate) & (amplitude >= cutoff)
+        sizes[index], means[index] = amplitude, mean if counts else _NO_MEAN
+        weights[index] *= 2.0 if counts else 0.0
+
+
+@formula
+def _as_fully_reversed(cycles: Floats, count: int, rules: Rules) -> None:
+    """The mean goes into the amplitude. One beyond the rule's range is left infinite, to fail the part at once."""
+    sizes, means, weights = cycles[0], cycles[1], cycles[2]
+    for index in range(count):
+        mean = max(means[index], rules.lowest_mean)
+        amplitude = equivalent_amplitude(0.5 * sizes[index], mean, rules.strength, rules.correction)
+        counts = (sizes[index] >= rules.gate) & (amplitude > 0) & (amplitude >= rules.cutoff)
+        mean = math.inf if amplitude == math.inf else 0.0
+        sizes[index], means[index] = amplitude, mean if counts else _NO_MEAN
+        weights[index] *= 2.0 if counts else 0.0
+
+
+@formula
+def _onto_haibach(terms: Floats, count: int, rules: Rules) -> None:
+    """Under the knee the slope is 2m − 1, so the weight takes the m − 1 that `miner` lacks."""
+    for index in range(count):
+        equivalent = terms[0, index] / strength_left(terms[1, index], rules.coefficient, MORROW)
+        if 0 < equivalent < rules.knee:
+            terms[2, index] *= power(max(equivalent / rules.knee, _TINY), rules.slope - 1)
 
 
 @routine
 def prepare(cycles: Floats, count: int, rules: Rules) -> float:
     """Turn the rows range, mean and count into the terms of `miner`. Returns the σ'f at which the part fails at once.
 
-    Morrow's line ends at σ'f, which moves with the probability, so his mean stays a term of its own. Whether a cycle is
-    under the fatigue limit is settled on the median curve.
+    Whether a cycle is under the fatigue limit is settled on the median curve.
     """
-    sizes, means, weights = cycles[0], cycles[1], cycles[2]
     if rules.correction == MORROW:
-        for index in range(count):
-            amplitude, mean = 0.5 * sizes[index], max(means[index], rules.lowest_mean)
-            counts = (sizes[index] >= rules.gate) & (amplitude >= rules.cutoff * (1 - mean / rules.coefficient))
-            sizes[index], means[index] = amplitude, mean if counts else _NO_MEAN
-            weights[index] *= 2.0 if counts else 0.0
+        _with_morrow(cycles, count, rules)
     else:
-        for index in range(count):
-            amplitude = _equivalent(0.5 * sizes[index], max(means[index], rules.lowest_mean), rules)
-            counts = (sizes[index] >= rules.gate) & (amplitude > 0) & (amplitude >= rules.cutoff)
-            sizes[index], means[index] = amplitude, (math.inf if amplitude == math.inf else 0.0) if counts else _NO_MEAN
-            weights[index] *= 2.0 if counts else 0.0
+        _as_fully_reversed(cycles, count, rules)
     if rules.knee > 0:
-        for index in range(count):
-            equivalent = cycles[0, index] / (1 - cycles[1, index] / rules.coefficient)
-            if 0 < equivalent < rules.knee:
-                cycles[2, index] *= power(max(equivalent / rules.knee, _TINY), rules.slope - 1)
+        _onto_haibach(cycles, count, rules)
+    means = cycles[1]
     highest = -math.inf
     for index in range(count):
         if means[index] > highest:

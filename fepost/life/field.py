@@ -9,7 +9,7 @@ import numpy as np
 
 from fepost._core.arrays import Floats, Integers, Mask
 from fepost._core.kernel import kernel, routine
-from fepost.life.damage import MORROW, Rules, miner, prepare
+from fepost.life.damage import Rules, miner, prepare
 from fepost.life.scalar import (
     FEW_CHANNELS,
     Paths,
@@ -19,6 +19,8 @@ from fepost.life.scalar import (
     survey_paths,
 )
 from fepost.loading.rainflow import count_duty, workspace
+from fepost.materials.mean_stress import MORROW
+from fepost.tensors.superposition import superpose
 
 _INSTANTS_AT_ONCE = 256
 
@@ -29,7 +31,6 @@ class PointDamage(NamedTuple):
     damage: Floats
     shift: Floats
     highest_mean: Floats
-    peak: Floats
     spread: Floats
     nonproportionality: Floats
 
@@ -53,7 +54,7 @@ class Duty:
     channels: Floats | None
     bounds: Integers
     repeats: Floats
-    repeating: bool
+    residue: str
     principal: bool
 
     @cached_property
@@ -66,9 +67,8 @@ class Duty:
         is_quick = self.channels is not None and len(cases) <= FEW_CHANNELS and not self.principal
         forms = few_channel_forms(by_point, paths.direction) if is_quick else np.empty((0, 0, 0))
         rows = np.empty((6, _INSTANTS_AT_ONCE))
-        return _Stresses(
-            by_point, self._channels, forms, paths.direction, paths.gives_sign, self.principal, rows
-        ), paths
+        stresses = _Stresses(by_point, self._channels, forms, paths.direction, paths.gives_sign, self.principal, rows)
+        return stresses, paths
 
     def signals(self, cases: Floats) -> list[Floats]:
         """Each event's scalar stress at the one point of `cases` (cases, 1, 6)."""
@@ -79,10 +79,11 @@ class Duty:
     def damage(self, cases: Floats, rules: Rules, life: float | None) -> PointDamage:
         """At every point of `cases` (cases, points, 6). `life` is in repeats."""
         stresses, paths = self._stresses(cases)
-        found, values = np.empty((4, cases.shape[1])), np.empty(self.bounds[-1])
+        found, values = np.empty((3, cases.shape[1])), np.empty(self.bounds[-1])
         counting = workspace(len(values), len(self.repeats))
-        _damage(stresses, self.bounds, self.repeats, self.repeating, rules, float(life or 0), values, counting, found)
-        return PointDamage(found[0], found[1], found[2], found[3], paths.spread, paths.nonproportionality)
+        repeating = self.residue == "repeat"
+        _damage(stresses, self.bounds, self.repeats, repeating, rules, float(life or 0), values, counting, found)
+        return PointDamage(found[0], found[1], found[2], paths.spread, paths.nonproportionality)
 
 
 @kernel
@@ -94,24 +95,18 @@ def _signal(stresses: _Stresses, point: int, values: Floats) -> None:
     direction = main[0], main[1], main[2], main[3], main[4], main[5]
     for first in range(0, len(values), _INSTANTS_AT_ONCE):
         count = min(_INSTANTS_AT_ONCE, len(values) - first)
-        _superpose(cases, channels, first, count, rows)
+        if len(channels):
+            superpose(cases.T, channels, first, rows)
+        else:
+            _copy_instants(cases, first, count, rows)
         scalar_stress(rows, count, direction, stresses.gives_sign[point], stresses.principal, values[first:])
 
 
 @routine
-def _superpose(cases: Floats, channels: Floats, first: int, count: int, rows: Floats) -> None:
-    last = len(channels) - 1
+def _copy_instants(cases: Floats, first: int, count: int, rows: Floats) -> None:
     for component in range(6):
-        row = rows[component]
         for t in range(count):
-            row[t] = 0.0 if len(channels) else cases[first + t, component]
-        for case in range(0, len(channels), 3):  # three at a time, to load and store the row less often
-            second, third = min(case + 1, last), min(case + 2, last)
-            a, x = cases[case, component], channels[case, first:]
-            b, y = cases[second, component] * (second > case), channels[second, first:]
-            c, z = cases[third, component] * (third > second), channels[third, first:]
-            for t in range(count):
-                row[t] += a * x[t] + b * y[t] + c * z[t]
+            rows[component, t] = cases[first + t, component]
 
 
 @routine
@@ -151,9 +146,6 @@ def _damage(
     for point in range(found.shape[1]):
         _signal(stresses, point, values)
         count = count_duty(values, bounds, repeats, repeating, turns, cycles, ends)
-        peak = abs(values[0])
-        for index in range(ends[len(repeats) - 1], count):  # the largest cycle closes last
-            peak = max(peak, abs(cycles[1, index]) + 0.5 * cycles[0, index])
         highest_mean = prepare(cycles, count, rules)
         found[0, point], found[1, point] = _sum_and_shift(cycles, count, rules, highest_mean, life)
-        found[2, point], found[3, point] = highest_mean, peak
+        found[2, point] = highest_mean

@@ -8,7 +8,8 @@ import numpy as np
 from fepost._core.arrays import Floats, Mask
 from fepost._core.kernel import formula, routine
 from fepost.tensors.algebra import Tensor, inner, tensor_at, trace
-from fepost.tensors.arrays import as_matrices
+from fepost.tensors.arrays import principal_values
+from fepost.tensors.invariants import extreme_principals, von_mises
 
 # Above this, a scalar misses too much of the stress path.
 FAR_FROM_PROPORTIONAL = 0.3
@@ -18,13 +19,6 @@ _PURE_SHEAR = 0.02
 FEW_CHANNELS = 4
 # With its shears times √2, a tensor's length as a vector is the same in all axes.
 _AS_VECTOR = np.sqrt([1.0, 1, 1, 2, 2, 2])
-# cos(⅔·acos s) for s from 0 to 1, in powers of 2s − 1. It is within 1e-12.
-_COSINE = (
-    np.polynomial.Chebyshev.interpolate(lambda u: np.cos(2 / 3 * np.arccos((u + 1) / 2)), 13)
-    .convert(kind=np.polynomial.Polynomial)
-    .coef[::-1]
-    .copy()
-)
 
 
 class Paths(NamedTuple):
@@ -56,36 +50,12 @@ def survey_paths(cases: Floats, channels: Floats | None, principal: bool) -> Pat
     across = np.sqrt(np.maximum(variance - along, 0) / np.maximum(variance, 1e-300))
 
     direction = main / _AS_VECTOR
-    low, middle, high = np.linalg.eigvalsh(as_matrices(direction)).T
+    low, middle, high = principal_values(direction).T
     tension = (low + high + (0 if principal else middle)) / np.maximum(high, -low)
     # Pure shear pulls as much one way as the other, so its mean counts as tension.
     sense = np.where(np.abs(tension) > _PURE_SHEAR, tension, np.einsum("pi,pi->p", main, mean))
     gives_sign = (np.abs(tension) < _NEARLY_SHEAR) & (across < FAR_FROM_PROPORTIONAL)
     return Paths(direction * np.where(sense < 0, -1.0, 1.0)[:, None], gives_sign, np.sqrt(variance), across)
-
-
-@formula
-def _second_invariant(a: Tensor) -> float:
-    return ((a[0] - a[1]) ** 2 + (a[1] - a[2]) ** 2 + (a[2] - a[0]) ** 2) / 6 + a[3] ** 2 + a[4] ** 2 + a[5] ** 2
-
-
-@formula
-def _third_of_angle(cosine: float) -> float:
-    """cos(acos(cosine)/3), in a form that vectorises."""
-    u, value = 2 * math.sqrt(min(max(0.5 + 0.5 * cosine, 0.0), 1.0)) - 1, 0.0
-    for index in range(14):
-        value = value * u + _COSINE[index]
-    return value
-
-
-@formula
-def _extreme_principals(a: Tensor) -> tuple[float, float]:
-    p = trace(a) / 3
-    x, y, z = a[0] - p, a[1] - p, a[2] - p
-    radius = math.sqrt(_second_invariant(a) / 3)
-    determinant = x * y * z + 2 * a[3] * a[4] * a[5] - x * a[4] ** 2 - y * a[5] ** 2 - z * a[3] ** 2
-    cosine = determinant / (2 * radius * radius * radius + 1e-200)
-    return p - 2 * radius * _third_of_angle(-cosine), p + 2 * radius * _third_of_angle(cosine)
 
 
 @formula
@@ -105,12 +75,12 @@ def scalar_stress(
     if principal:
         for t in range(count):
             a = tensor_at(rows, t)
-            low, high = _extreme_principals(a)
+            low, high = extreme_principals(a)
             values[t] = _signed(max(high, -low), low + high, inner(a, direction), gives_sign)
     else:
         for t in range(count):
             a = tensor_at(rows, t)
-            values[t] = _signed(math.sqrt(3 * _second_invariant(a)), trace(a), inner(a, direction), gives_sign)
+            values[t] = _signed(von_mises(a), trace(a), inner(a, direction), gives_sign)
 
 
 def few_channel_forms(cases: Floats, direction: Floats) -> Floats:

@@ -7,9 +7,10 @@ import numpy as np
 
 from fepost._core.arrays import Floats, Integers
 from fepost._core.kernel import strict_kernel
-from fepost.life.damage import GERBER, MORROW, SMITH_WATSON_TOPPER, Rules
+from fepost.life.damage import Rules
 from fepost.loading.rainflow import Cycles, turning_points
 from fepost.materials.curves import MansonCoffin, solve_two_powers
+from fepost.materials.mean_stress import MORROW, SMITH_WATSON_TOPPER, smith_watson_topper, strength_left
 
 
 def stress_at_turns(signals: Sequence[Floats], repeats: Sequence[float], curve: MansonCoffin) -> list[Floats]:
@@ -64,20 +65,12 @@ def _follow(changes: Floats, origins: Integers) -> Floats:
     return changes
 
 
-def strain_range(stress_range: Floats, curve: MansonCoffin) -> Floats:
-    """The strain range of a loop with this stress range."""
-    elastic = curve.elastic
-    hardening = curve.ductility_exponent / elastic.exponent
-    plastic = (stress_range / 2 / elastic.fatigue_strength_coefficient) ** hardening
-    return stress_range / curve.youngs_modulus + 2 * curve.fatigue_ductility_coefficient * plastic
-
-
 class StrainSpectrum:
     """Hysteresis loops, given by their stress `cycles`. A mean stress lowers the curve's elastic term."""
 
     def __init__(self, cycles: Cycles, curve: MansonCoffin, rules: Rules) -> None:
         self.cycles, self.curve, self._rules = cycles, curve, rules
-        self._strain = strain_range(cycles.range, curve) / 2
+        self._strain = curve.strain_range(cycles.range) / 2
         self._mean = np.maximum(cycles.mean, rules.lowest_mean)
         self._weights = np.where(2 * self._strain >= rules.gate, 2 * cycles.count, 0.0)
         if rules.cutoff or rules.knee:
@@ -96,10 +89,10 @@ class StrainSpectrum:
         strength, b, ductility, c = self.curve.constants(shift).values()
         elastic, rules = strength / self.curve.youngs_modulus, self._rules
         if rules.correction == SMITH_WATSON_TOPPER:
-            work = np.maximum(self._mean + self.cycles.range / 2, 0) * self._strain
+            work = smith_watson_topper(self._mean + self.cycles.range / 2, self._strain)
             found = solve_two_powers(np.maximum(work, 1e-99), strength * elastic, 2 * b, strength * ductility, b + c)
             return np.where(work > 0, found, math.inf)
-        ratio = self._mean / (strength if rules.correction == MORROW else rules.strength)
-        left = 1 - (ratio**2 if rules.correction == GERBER else ratio)
+        ends_at = strength if rules.correction == MORROW else rules.strength
+        left = strength_left(self._mean, ends_at, rules.correction)
         found = solve_two_powers(self._strain, elastic * np.maximum(left, 1e-99), b, ductility, c)
         return np.where(left > 0, found, -math.inf)

@@ -1,6 +1,7 @@
 """Life curves. A `shift` moves a curve along log10 N: d·s_N gives the curve of the probability Φ(d) (eq. 9 to 14)."""
 
 from dataclasses import dataclass
+from typing import Self
 
 import numpy as np
 
@@ -14,6 +15,17 @@ class Basquin:
     fatigue_strength_coefficient: float
     exponent: float
     log_life_std: float | None
+
+    @classmethod
+    def from_wohler(cls, slope: float, amplitude: float, cycles: float, log_life_std: float | None) -> Self:
+        """Wöhler's line σa^m·N = constant through one point. At an amplitude of 1 MPa, the cycles are the constant."""
+        return cls(amplitude * (2 * cycles) ** (1 / slope), -1 / slope, log_life_std)
+
+    @property
+    def wohler_constant(self) -> float:
+        """σa^m·N. It overflows to infinity on a very flat line."""
+        with np.errstate(over="ignore"):
+            return np.power(self.fatigue_strength_coefficient, self.slope) / 2
 
     @property
     def slope(self) -> float:
@@ -60,6 +72,12 @@ class MansonCoffin:
         """The stress amplitude of the cyclic curve at strain amplitudes of 0 or more."""
         reversals = self.log_reversals(np.maximum(strain, 1e-30))
         return self.elastic.fatigue_strength_coefficient * np.exp(self.elastic.exponent * reversals)
+
+    def strain_range(self, stress_range: Floats) -> Floats:
+        """The strain range of a hysteresis loop with this stress range."""
+        hardening = self.ductility_exponent / self.elastic.exponent
+        plastic = (stress_range / 2 / self.elastic.fatigue_strength_coefficient) ** hardening
+        return stress_range / self.youngs_modulus + 2 * self.fatigue_ductility_coefficient * plastic
 
 
 def solve_two_powers(total: Floats, one: Floats | float, b: float, other: float, c: float) -> Floats:

@@ -12,12 +12,12 @@ import numpy as np
 from timing import best_of
 
 import fepost
-from fepost.analyses.crack.model import COARSE
 from fepost.crack import wall
 from fepost.crack.failure import Criteria
 from fepost.crack.growth import grow
 from fepost.crack.law import Law
 from fepost.crack.loads import constant
+from fepost.crack.model import COARSE
 from fepost.crack.step import Setup
 
 JOB = tomllib.loads((Path(__file__).parent.parent / "data" / "tube" / "reliability.toml").read_text())

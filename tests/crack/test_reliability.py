@@ -10,10 +10,10 @@ from support import ROOT
 import fepost
 from fepost._input.distribution import Distribution
 from fepost._input.sweep import with_values
-from fepost.analyses.crack.model import build_crack_model
 from fepost.analyses.crack.settings import CrackJob
 from fepost.crack.flaws import after_inspection
 from fepost.crack.growth import grow
+from fepost.crack.model import build_crack_model
 from fepost.reliability.variable import make_variable
 
 JOB = tomllib.loads((ROOT / "tests" / "data" / "tube" / "reliability.toml").read_text("utf-8"))
@@ -80,7 +80,7 @@ def test_one_random_stress_has_the_probability_of_its_critical_value(method):
 
 
 def grown(job, noise, horizon):
-    model = build_crack_model(CrackJob.model_validate(job), None)
+    model = build_crack_model(CrackJob.model_validate(job), None, None)
     return grow(np.concatenate([model.medians, noise])[None], model.setup, model.law, horizon)
 
 

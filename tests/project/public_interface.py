@@ -12,7 +12,7 @@ import fepost
 from fepost._input.distribution import Distribution
 from fepost.analyses.crack.settings import CrackJob
 from fepost.analyses.info import describe
-from fepost.analyses.interference.run import InterferenceJob
+from fepost.analyses.interference.settings import InterferenceJob
 from fepost.analyses.life.settings import LifeJob, LifeRequirement
 from fepost.analyses.run.settings import RunJob
 from fepost.cli import app

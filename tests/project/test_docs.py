@@ -12,7 +12,7 @@ from support import ROOT
 import fepost
 from fepost._input.settings import validate
 from fepost._input.sweep import split_sweep
-from fepost.analyses.interference.run import InterferenceJob
+from fepost.analyses.interference.settings import InterferenceJob
 from fepost.analyses.run.settings import RunJob
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

@@ -4,17 +4,13 @@ import re
 from collections.abc import Mapping
 from typing import Annotated, Any, Literal, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field, model_validator
+from pydantic import AfterValidator, Field, model_validator
 
-from fepost._input.settings import ANY_CASE, Count, Many, Number, Positive, Probability, Settings, as_word
+from fepost._input.settings import ANY_CASE, Count, Many, Positive, Probability, Settings, as_word
+from fepost.life.settings import DamageSettings
 from fepost.loading.signal import strain_unit_name
 from fepost.materials.life_curves import StrainLifeSettings, StressLifeSettings
 from fepost.model.settings import FileOrNumbers, ModelSettings
-
-MeanStress = Annotated[
-    Literal["morrow", "smith_watson_topper", "goodman", "gerber", "soderberg", "none"],
-    BeforeValidator(lambda typed: "smith_watson_topper" if as_word(typed) == "swt" else as_word(typed)),
-]
 
 
 class Record(Settings):
@@ -87,7 +83,7 @@ class LifeRequirement(Settings):
         return {f"life_{self.unit}": self.life, "failure_probability": self.failure_probability}
 
 
-class LifeJob(ModelSettings, Record):
+class LifeJob(DamageSettings, ModelSettings, Record):
     """Everything that `fepost life` and `fepost.assess_life` take."""
 
     event: Many[Event] = ()
@@ -96,12 +92,6 @@ class LifeJob(ModelSettings, Record):
     equivalent_stress: Annotated[Literal["signed_von_mises", "absolute_principal"], ANY_CASE] = "signed_von_mises"
     sn: StressLifeSettings | None = None
     strain_life: StrainLifeSettings | None = None
-    residue: Annotated[Literal["repeat", "half_cycles"], ANY_CASE] = "repeat"
-    gate: Annotated[Number, Field(ge=0)] = 0.0
-    mean_stress: MeanStress = "morrow"
-    credit_compression: bool = True
-    below_limit: Annotated[Literal["keep", "drop", "haibach"], ANY_CASE] = "keep"
-    drop_fraction: Annotated[Positive, Field(le=1)] | None = None
     percentiles: Many[Annotated[Positive, Field(lt=100)]] = (1.0, 10.0, 90.0, 99.0)
     life_units: dict[Annotated[str, AfterValidator(_unit_name)], LifeUnit] = Field(default_factory=dict)
     requirement: LifeRequirement | None = None
@@ -110,8 +100,6 @@ class LifeJob(ModelSettings, Record):
 
     @model_validator(mode="after")
     def _is_consistent(self) -> Self:
-        if (self.below_limit == "drop") != (self.drop_fraction is not None):
-            raise ValueError('below_limit = "drop" and drop_fraction, such as 0.5, go together. Give both or neither.')
         if self.event and (self.signal is not None or self.loads is not None or self.duration):
             raise ValueError("with [[event]] tables, each has its own signal or loads, and duration. Move them there.")
         return self

@@ -5,8 +5,8 @@ from scipy.special import ndtri
 
 from fepost._core.arrays import Floats
 from fepost._core.words import probability_in_words
-from fepost.analyses.life.curves import LifeCurve
 from fepost.analyses.outcome import Outcome
+from fepost.life.curve import LifeCurve
 from fepost.loading.rainflow import Cycles
 from fepost.materials.curves import MansonCoffin
 from fepost.output.colours import LOW_TO_HIGH

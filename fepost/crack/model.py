@@ -1,4 +1,4 @@
-"""Turns a crack job into what the kernel takes, and refuses values in the wrong unit."""
+"""Turns a crack's settings into what the kernel takes, and refuses values in the wrong unit."""
 
 import math
 from dataclasses import dataclass
@@ -8,14 +8,14 @@ import numpy as np
 from fepost._core.arrays import Floats
 from fepost._core.errors import InputError
 from fepost._input.distribution import Distribution
-from fepost.analyses.crack.loads import crack_loads
-from fepost.analyses.crack.section import Section
-from fepost.analyses.crack.settings import CrackJob
 from fepost.crack import wall
 from fepost.crack.failure import Criteria
 from fepost.crack.flaws import after_inspection
 from fepost.crack.law import Law
-from fepost.crack.loads import DISTRIBUTION, PROCESS
+from fepost.crack.load_model import choose_load_model
+from fepost.crack.loads import DISTRIBUTION, PROCESS, Spectrum
+from fepost.crack.section import Section
+from fepost.crack.settings import CrackSettings
 from fepost.crack.step import Setup
 from fepost.crack.tube import RADII
 from fepost.materials import Material
@@ -30,6 +30,7 @@ FINE, SMOOTH, COARSE = 0.002, 0.01, 0.03
 class CrackModel:
     """`variables` are those of `growth.VARIABLES`. `detected` is the part of the flaws that inspection finds."""
 
+    settings: CrackSettings
     setup: Setup
     law: Law
     variables: list[Variable]
@@ -45,8 +46,28 @@ class CrackModel:
         return np.array([float(each.from_normal(0.0)) for each in self.variables])
 
 
-def build_crack_model(job: CrackJob, section: Section | None) -> CrackModel:
-    material, growth = job.material, job.crack_growth or job.material.crack_growth
+def build_crack_model(settings: CrackSettings, spectrum: Spectrum | None, section: Section | None) -> CrackModel:
+    """`spectrum` holds the cycles of the load's file, and `section` the wall under a hot spot."""
+    law, constants = _law(settings)
+    warnings = _check_units(law, settings.material)
+    cracked = _wall(settings, section, warnings)
+    criteria = _criteria(settings, cracked.thickness, law.toughness)
+    depth, aspect = _positive("depth", settings.flaw.depth), _positive("aspect_ratio", settings.flaw.aspect_ratio)
+    warnings += _check_flaw(depth.mean, aspect.mean, cracked, settings.critical_depth)
+    detected = None
+    if detection := settings.flaw.detection:
+        depth, detected = after_inspection(depth, detection.mean, detection.std)
+
+    name = "pressure_range" if cracked.inner_radius else "stress_range"
+    load = choose_load_model(settings.load, name, law, spectrum, section)
+    warnings += [*load.warnings, *_check_stress(load.peak * (cracked.membrane + cracked.bending), settings.material)]
+    setup = Setup(cracked, criteria, load.loads, FINE)
+    return CrackModel(settings, setup, law, [depth, aspect, *constants, load.scale], detected, warnings)
+
+
+def _law(settings: CrackSettings) -> tuple[Law, list[Variable]]:
+    """The law at its means, and the variables C, threshold and toughness."""
+    growth = settings.crack_growth or settings.material.crack_growth
     if growth is None:
         raise InputError(
             "There is no growth law. Add a [crack_growth] table, with C and m at least, to the job or the material."
@@ -61,32 +82,23 @@ def build_crack_model(job: CrackJob, section: Section | None) -> CrackModel:
     )
     law = Law(rate.mean, growth.m, threshold.mean, toughness.mean)
     if not growth.is_paris:
-        own = (growth.p, growth.q, growth.C_th, growth.flow_stress, growth.constraint)
-        law = Law(*law[:4], *(value or 0.0 for value in own))
-    warnings = _check_units(law, material)
+        nasgro = (growth.p, growth.q, growth.C_th, growth.flow_stress, growth.constraint)
+        law = Law(*law[:4], *(value or 0.0 for value in nasgro))
+    return law, [rate, threshold, toughness]
 
-    cracked = _wall(job, section, warnings)
-    criteria = _criteria(job, cracked.thickness, toughness.mean)
-    depth, aspect = _positive("depth", job.flaw.depth), _positive("aspect_ratio", job.flaw.aspect_ratio)
-    if depth.mean >= criteria.critical_depth:
-        what = "the critical_depth" if job.critical_depth else "the wall"
+
+def _check_flaw(depth: float, aspect_ratio: float, cracked: wall.Wall, critical_depth: float | None) -> list[str]:
+    what, deepest = ("the critical_depth", critical_depth) if critical_depth else ("the wall", cracked.thickness)
+    if depth >= deepest:
         raise InputError(
-            f"The flaw is {depth.mean:g} mm deep, and {what} only {criteria.critical_depth:g} mm, so it leaks from the "
-            "start. Check depth and thickness: both are in mm."
+            f"The flaw is {depth:g} mm deep, and {what} only {deepest:g} mm, so it leaks from the start. "
+            "Check depth and thickness: both are in mm."
         )
-    if 2 * depth.mean / aspect.mean >= cracked.width:
+    if 2 * depth / aspect_ratio >= cracked.width:
         raise InputError("The flaw is longer than the plate is wide. Check width, and that aspect_ratio is a/c.")
-    if depth.mean < 0.01:
-        warnings.append(f"The flaw is only {depth.mean:g} mm deep. Is that in m? Long-crack laws do not hold for it.")
-    detected = None
-    if job.flaw.detection:
-        depth, detected = after_inspection(depth, job.flaw.detection.mean, job.flaw.detection.std)
-
-    name = "pressure_range" if cracked.inner_radius else "stress_range"
-    loads, size, peak, doubts = crack_loads(job.load, name, law, section)
-    warnings += doubts + _check_stress(peak * (cracked.membrane + cracked.bending), job)
-    setup = Setup(cracked, criteria, loads, FINE)
-    return CrackModel(setup, law, [depth, aspect, rate, threshold, toughness, size], detected, warnings)
+    if depth < 0.01:
+        return [f"The flaw is only {depth:g} mm deep. Is that in m? Long-crack laws do not hold for it."]
+    return []
 
 
 def _positive(name: str, given: Distribution) -> Variable:
@@ -105,18 +117,18 @@ def _check_units(law: Law, material: Material) -> list[str]:
         )
     intensity = (material.youngs_modulus or 2e5) / 1e4
     rate = law.C * intensity**law.m
-    doubt = (
+    advice = (
         f"C = {law.C:g} gives {rate:.2g} m a cycle at ΔK = {intensity:g} MPa√m, where metals have 1e-8 to 1e-6. "
         "Check its unit: C is in m a cycle, with K in MPa√m. Divide a C in mm a cycle by 1,000"
     )
-    doubt += f", and multiply one for mm and N/mm^1.5 by {1000 ** (law.m / 2 - 1):.4g}."
+    advice += f", and multiply one for mm and N/mm^1.5 by {1000 ** (law.m / 2 - 1):.4g}."
     if not 3e-10 < rate < 3e-5:
-        raise InputError(doubt)
-    return [] if 6e-9 < rate < 3e-6 else [doubt]
+        raise InputError(advice)
+    return [] if 6e-9 < rate < 3e-6 else [advice]
 
 
-def _wall(job: CrackJob, section: Section | None, warnings: list[str]) -> wall.Wall:
-    geometry, load = job.geometry, job.load
+def _wall(settings: CrackSettings, section: Section | None, warnings: list[str]) -> wall.Wall:
+    geometry, load = settings.geometry, settings.load
     thickness = geometry.thickness or (section.thickness if section else None)
     if thickness is None:
         raise InputError("In [geometry], thickness is missing. Add it, or a [hotspot].")
@@ -138,28 +150,30 @@ def _wall(job: CrackJob, section: Section | None, warnings: list[str]) -> wall.W
     return wall.tube(thickness, radius)
 
 
-def _criteria(job: CrackJob, thickness: float, toughness: float) -> Criteria:
-    material, fracture, collapse = job.material, "fracture" in job.failure, "collapse" in job.failure
-    if (job.critical_depth or 0) > thickness:
+def _criteria(settings: CrackSettings, thickness: float, toughness: float) -> Criteria:
+    material, fracture, collapse = settings.material, "fracture" in settings.failure, "collapse" in settings.failure
+    if (settings.critical_depth or 0) > thickness:
         raise InputError(f"critical_depth is more than the wall's {thickness:g} mm. Leave it out to take the wall.")
+    if fracture or collapse:
+        _require_strengths(material, toughness, fracture)
+    strengths = (material.yield_strength, material.ultimate_strength, material.youngs_modulus)
+    return Criteria(settings.critical_depth or thickness, fracture, collapse, *(each or math.inf for each in strengths))
+
+
+def _require_strengths(material: Material, toughness: float, for_fracture: bool) -> None:
     needs = {"yield_strength": material.yield_strength, "ultimate_strength": material.ultimate_strength}
-    if fracture:
-        needs |= {
-            "youngs_modulus": material.youngs_modulus,
-            "toughness": toughness if toughness < math.inf else None,
-        }
-    if (fracture or collapse) and (missing := [key for key, value in needs.items() if value is None]):
+    if for_fracture:
+        needs |= {"youngs_modulus": material.youngs_modulus, "toughness": toughness if toughness < math.inf else None}
+    if missing := [key for key, value in needs.items() if value is None]:
         raise InputError(
             f"To check fracture and collapse, {material.name} needs {', '.join(missing)}. Add what is missing, or "
             'check less with failure = ["leak"].'
         )
-    strengths = (material.yield_strength, material.ultimate_strength, material.youngs_modulus)
-    return Criteria(job.critical_depth or thickness, fracture, collapse, *(each or math.inf for each in strengths))
 
 
-def _check_stress(peak: float, job: CrackJob) -> list[str]:
+def _check_stress(peak: float, material: Material) -> list[str]:
     if peak > STRONGEST_METAL:
         raise InputError(f"The load gives a stress of {peak:.3g} MPa, which no metal could bear. Give it in MPa.")
-    if job.material.yield_strength and peak > job.material.yield_strength:
+    if material.yield_strength and peak > material.yield_strength:
         return [f"The stress reaches {peak:.4g} MPa, above the yield strength. The growth law assumes an elastic wall."]
     return []

@@ -1,0 +1,57 @@
+"""Says in a sentence what becomes of the flaw, and whether that meets the job's requirement."""
+
+import math
+
+from fepost._core.errors import InputError
+from fepost._core.words import probability_in_words
+from fepost.analyses.crack.settings import CrackRequirement
+from fepost.analyses.verdict import Compliance, Verdict, estimate_misses, probability_misses
+from fepost.crack.result import CrackLife, CrackProbability, CrackResult
+
+_HOW = {"leak": "leaks", "fracture": "fractures", "collapse": "collapses", "edge": "is cracked from edge to edge"}
+
+
+def verdict_of(result: CrackResult, compliance: Compliance | None) -> Verdict:
+    """With no requirement, a fixed flaw holds if it outlasts the service life."""
+    verdict = _on_life(result) if isinstance(result, CrackLife) else _on_probability(result)
+    return Verdict(compliance.met, verdict.text) if compliance else verdict
+
+
+def _on_life(life: CrackLife) -> Verdict:
+    if life.mode:
+        when = f"after {life.cycles:,.0f} cycles" if life.cycles else "at the first load"
+        size = f"{life.depth:.3g} mm deep and {2 * life.half_length:.3g} mm long"
+        service = life.model.settings.load.cycles
+        holds = bool(life.cycles > service) if service else None
+        return Verdict(holds, f"The part {_HOW[life.mode]} {when}, with a crack {size}.")
+    if life.grows:
+        return Verdict(True, f"The life is infinite: the crack stops growing at a depth of {life.depth:.3g} mm.")
+    reach = f": ΔK is {life.threshold_ratio:.2f} times the threshold" if life.threshold_ratio else ""
+    return Verdict(True, f"The life is infinite, as the flaw does not grow{reach}.")
+
+
+def _on_probability(result: CrackProbability) -> Verdict:
+    if math.isnan(result.estimate.probability):
+        return Verdict(None, "FORM did not converge. Choose a sampling method.")
+    service = result.model.settings.load.service_life
+    probability = probability_in_words(result.estimate.probability, result.estimate.is_upper_bound)
+    return Verdict(None, f"The probability of failure within {service:,.0f} cycles is {probability}.")
+
+
+def compliance_of(result: CrackResult, requirement: CrackRequirement) -> Compliance:
+    return Compliance(requirement.model_dump(exclude_none=True), _misses(result, requirement))
+
+
+def _misses(result: CrackResult, requirement: CrackRequirement) -> list[str]:
+    allowed, wanted = requirement.failure_probability, requirement.life_cycles
+    if isinstance(result, CrackProbability):
+        if allowed is None:
+            raise InputError(
+                "This job is random, so its [requirement] is a failure_probability, within cycles in [load]."
+            )
+        return estimate_misses("The failure probability", result.estimate, allowed)
+    if allowed is not None:
+        return probability_misses("The failure probability", result.failure_probability, allowed)
+    if wanted is not None and not result.cycles >= wanted:
+        return [f"The life is {result.cycles:,.0f} cycles, and {wanted:,.0f} are required."]
+    return []

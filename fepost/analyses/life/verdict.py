@@ -1,0 +1,70 @@
+"""Says in a sentence how long the part lives, and whether that meets the job's requirement."""
+
+import math
+
+from fepost._core.errors import InputError
+from fepost._core.words import life_in_words, position_in_words, probability_in_words
+from fepost.analyses.life.settings import LifeJob, LifeRequirement
+from fepost.analyses.verdict import Compliance, Verdict
+from fepost.life.result import LifeResult, MeshLife, Survival
+
+
+def survival_of(result: LifeResult, requirement: LifeRequirement) -> Survival:
+    if requirement.failure_probability and not result.distribution.has_scatter:
+        raise InputError(
+            "[requirement] gives a failure_probability, which needs the curve's scatter. Add log_life_std."
+        )
+    return result.survival(requirement.life, requirement.unit, requirement.failure_probability)
+
+
+def compliance_of(survival: Survival, requirement: LifeRequirement) -> Compliance:
+    asks = {**requirement.as_typed(), "unit": requirement.unit}
+    if survival.guaranteed_life >= requirement.life:
+        return Compliance(asks, [])
+    required, guaranteed = life_in_words(requirement.life), life_in_words(survival.guaranteed_life)
+    unit = requirement.unit
+    if allowed := requirement.failure_probability:
+        miss = (
+            f"At most {probability_in_words(allowed)} may fail before {required} {unit}, and that holds only up to "
+            f"{guaranteed} {unit}."
+        )
+    else:
+        miss = f"The median life is {guaranteed} {unit}, and {required} are required."
+    return Compliance(asks, [miss])
+
+
+def verdict_of(result: LifeResult, job: LifeJob, survival: Survival | None, compliance: Compliance | None) -> Verdict:
+    """With no requirement, only a part that fails at once is judged."""
+    unit = "hours" if "hours" in result.units else "repeats"
+    if job.requirement:
+        unit = job.requirement.unit
+    sentences = _life_sentences(result, job, unit, survival)
+    if result.on_mesh:
+        sentences += _mesh_sentences(result.on_mesh, result.is_infinite)
+    holds = False if result.median == 0 else None
+    return Verdict(compliance.met if compliance else holds, " ".join(sentences), {"unit": unit})
+
+
+def _life_sentences(result: LifeResult, job: LifeJob, unit: str, survival: Survival | None) -> list[str]:
+    if result.is_infinite:
+        has_cycles = result.worst.spectrum.cycles.count.any()
+        cause = "none of the cycles does damage" if has_cycles else "the load has no cycle to count"
+        return [f"The life is infinite: {cause}."]
+    if not result.median > 0:
+        return [f"The part fails at once: a mean stress is beyond the range of the {job.mean_stress} correction."]
+    early = result.life(0.05, unit)
+    scatter = f", and 5% fail within {life_in_words(early)}" if math.isfinite(early) else ""
+    sentences = [f"The median life is {life_in_words(result.life(0.5, unit))} {unit}{scatter}."]
+    if job.requirement and survival and math.isfinite(survival.failure_probability):
+        required, probability = life_in_words(job.requirement.life), probability_in_words(survival.failure_probability)
+        sentences.append(f"The probability of failing before {required} {unit} is {probability}.")
+    return sentences
+
+
+def _mesh_sentences(on_mesh: MeshLife, is_infinite: bool) -> list[str]:
+    sentences, worst, model = [], on_mesh.hot_spots[0], on_mesh.model
+    if not is_infinite:
+        sentences.append(f"The worst point is in cell {worst.cell_id} at {position_in_words(worst.position)}.")
+    if skipped := sum(model.set_aside.values()):
+        sentences.append(f"{skipped:,} of {len(model.assessed):,} cells were not assessed.")
+    return sentences

@@ -1,0 +1,132 @@
+"""What becomes of a flaw: its life where all is fixed, or the probability of failure where anything is random."""
+
+import math
+from dataclasses import dataclass, field
+
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
+from fepost.crack.failure import MODES
+from fepost.crack.growth import trace
+from fepost.crack.loads import PROCESS
+from fepost.crack.model import CrackModel
+from fepost.crack.reliability import compare_approaches, solve_crack
+from fepost.crack.wall import intensities
+from fepost.reliability.estimate import Estimate
+
+# A crack that has not failed by now counts as stopped.
+_FOR_EVER = 1e15
+
+
+@dataclass(frozen=True, eq=False)
+class CrackLife:
+    """A fixed flaw at the end of its life, in mm. With no `mode` it never fails, and `cycles` is infinite.
+
+    `drive` is the first flaw's ΔK/ΔK_th. `history` has the columns cycles, depth and half-length.
+    """
+
+    model: CrackModel
+    cycles: float
+    mode: str | None
+    depth: float
+    half_length: float
+    drive: float
+    history: Floats
+    warnings: list[str]
+
+    @property
+    def grows(self) -> bool:
+        return self.drive > 1
+
+    @property
+    def threshold_ratio(self) -> float | None:
+        return self.drive if self.model.law.threshold else None
+
+    @property
+    def failure_probability(self) -> float:
+        """Within the service life: that of having the flaw at all, or 0."""
+        settings = self.model.settings
+        return settings.flaw.probability if self.cycles <= settings.load.service_life else 0.0
+
+    @property
+    def histories(self) -> list[Floats]:
+        return [self.history]
+
+    def K_per_unit_load(self, depth: float, half_length: float) -> tuple[float, float]:
+        """At the deepest and at the surface point."""
+        return intensities(depth, half_length, self.model.setup.wall)
+
+
+@dataclass(eq=False)
+class CrackProbability:
+    """`modes` holds each one's share of the failures. What follows `warnings` is found only in a full study.
+
+    `curve` has cycles with their probability, and `form` is FORM's estimate beside a sampled one.
+    """
+
+    model: CrackModel
+    estimate: Estimate
+    modes: dict[str, float]
+    warnings: list[str]
+    curve: list[tuple[float, float]] = field(default_factory=list)
+    histories: list[Floats] = field(default_factory=list)
+    form: Estimate | None = None
+    approaches: dict[str, Estimate] = field(default_factory=dict)
+
+
+CrackResult = CrackLife | CrackProbability
+
+
+def assess_flaw(model: CrackModel, in_full: bool) -> CrackResult:
+    return _probability(model, in_full) if model.is_random else _life(model)
+
+
+def _life(model: CrackModel) -> CrackLife:
+    if model.settings.approaches:
+        raise InputError("approaches compares probabilities, and nothing in this job is random. Leave it out.")
+    grown, history = trace(model.medians, model.setup, model.law, _FOR_EVER)
+    mode, cycles = MODES[int(grown.mode[0])], grown.cycles[0]
+    if mode is None:  # the last row is at the horizon
+        cycles, history = math.inf, history[: max(len(history) - 1, 1)]
+    warnings = [*model.warnings, *_validity_warnings(grown.beyond[0] / max(cycles, 1.0), model, "the life")]
+    if mode is None and model.law.threshold:
+        warnings.append(
+            "The life is infinite only because of the threshold, which scatters and is lower for short cracks."
+        )
+    warnings += _leak_warnings(model, mode == "leak")
+    return CrackLife(model, cycles, mode, grown.depth[0], grown.half_length[0], grown.drive[0], history, warnings)
+
+
+def _probability(model: CrackModel, in_full: bool) -> CrackProbability:
+    reliability = solve_crack(model)
+    estimate = reliability.estimate
+    warnings = [*model.warnings, *reliability.joint.warnings, *estimate.warnings]
+    warnings += _validity_warnings(reliability.shares_beyond_limits(), model, "the failed parts' lives")
+    result = CrackProbability(model, estimate, reliability.modes(), warnings)
+    if in_full:
+        result.curve, result.histories = reliability.curve(), reliability.histories()
+        if model.setup.loads.kind != PROCESS and estimate.method != "form":
+            result.form = solve_crack(model, method="form").estimate
+        if model.settings.approaches:
+            result.approaches = compare_approaches(model, estimate)
+            warnings += [f"Approach {key}: {each}" for key in "abc" for each in result.approaches[key].warnings]
+    warnings += _leak_warnings(model, "leak" in result.modes)
+    return result
+
+
+def _leak_warnings(model: CrackModel, leaks: bool) -> list[str]:
+    if leaks and "leak" not in model.settings.failure:
+        return ["The crack goes through the wall, where its solution ends. That is counted as a leak."]
+    return []
+
+
+def _validity_warnings(shares: Floats, model: CrackModel, whose: str) -> list[str]:
+    """`shares` are the parts of a life that are spent outside each of `LIMITS`."""
+    shape = "a/c is outside 0.2 to 1" if model.setup.wall.inner_radius else "a/c is above 2"
+    warnings = []
+    for limit, share in zip(
+        ("a/t is above 0.8", shape, "the crack is longer than half the width"), shares, strict=True
+    ):
+        if share:
+            when = f"For {share:.1%}" if share >= 1e-3 else "At the very end"
+            warnings.append(f"{when} of {whose}, {limit}, which is beyond the range of validity of the solution for K.")
+    return warnings

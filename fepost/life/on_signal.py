@@ -1,0 +1,61 @@
+"""Life at the one location where signals of stress or strain were measured."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from fepost._core.arrays import Floats
+from fepost._core.errors import InputError
+from fepost.life.curve import LifeCurve, needed
+from fepost.life.location import CriticalLocation, count_strain, count_stress
+from fepost.materials import Material
+from fepost.materials.curves import MansonCoffin
+from fepost.mesh.units import Units
+
+
+def count_signals(
+    signals: Sequence[Floats],
+    repeats: Sequence[float],
+    residue: str,
+    curve: LifeCurve,
+    *,
+    is_strain: bool,
+    stress_unit: str | None,
+) -> tuple[CriticalLocation, list[str]]:
+    """The location and its warnings, from signals in MPa or m/m. `stress_unit` is the one that they were given in.
+
+    On a stress-life curve, a strain and its gate become stresses by Hooke's law.
+    """
+    if is_strain and isinstance(curve.curve, MansonCoffin):
+        return count_strain(signals, repeats, residue, curve), []
+    if is_strain:
+        modulus = needed(curve.material, "youngs_modulus", "A strain signal")
+        signals = [modulus * signal for signal in signals]
+        curve = replace(curve, rules=curve.rules._replace(gate=modulus * curve.rules.gate))
+    peak = max(float(np.abs(signal).max()) for signal in signals)
+    warnings = _check_peak(peak, stress_unit) + _strength_warnings(curve.material, peak)
+    return count_stress(signals, repeats, residue, curve), warnings
+
+
+def _check_peak(peak: float, stress_unit: str | None) -> list[str]:
+    try:
+        vanishes = Units.given(stress_unit, None).check_peak(peak, "")
+    except InputError:
+        raise InputError(
+            f"The signal reaches {peak:.3g} MPa, which no metal could bear. Give its unit with the key stress_unit; "
+            "or, if it is a strain, with strain_unit."
+        ) from None
+    remedy = 'If it is a strain, say quantity = "strain"; if it is in another unit, give stress_unit.'
+    return [f"The signal never passes {peak:.3g} MPa. {remedy}"] if vanishes else []
+
+
+def _strength_warnings(material: Material, peak: float) -> list[str]:
+    """For a stress, in MPa, that is past the elastic range."""
+    for name, strength in (("ultimate", material.ultimate_strength), ("yield", material.yield_strength)):
+        if strength and peak > strength:
+            return [
+                f"The stress reaches {peak:.4g} MPa, above the {name} strength of {material.name} ({strength:g} MPa). "
+                "A stress-life curve assumes elastic cycling, and static strength is not checked."
+            ]
+    return []

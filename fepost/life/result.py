@@ -1,0 +1,128 @@
+"""What the life method finds, on a signal or on a mesh."""
+
+import math
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+from scipy.special import ndtri
+
+from fepost._core.arrays import Floats
+from fepost.life.damage import MOST_DAMAGE
+from fepost.life.distribution import LifeDistribution
+from fepost.life.location import CriticalLocation
+from fepost.model.fields import Fields
+from fepost.model.model import CriticalPoint, Model
+
+PERCENTS = range(1, 100)
+# Past this part of the damage, cycles above the tested amplitudes are worth a warning.
+_NOTABLY_UNTESTED = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class MeshLife:
+    """The fields of a model's life, and its hot spots, the worst first."""
+
+    model: Model
+    fields: Fields
+    hot_spots: list[CriticalPoint]
+
+
+@dataclass(frozen=True)
+class Survival:
+    """How a part stands against a required life. Its lives are in the requirement's unit, and NaN is "not known".
+
+    `guaranteed_life` is the life at the allowed probability, or the median. `largest_log_life_std` is the largest s_N
+    that would keep the probability allowed.
+    """
+
+    failure_probability: float
+    guaranteed_life: float
+    largest_log_life_std: float
+
+
+@dataclass(frozen=True, eq=False)
+class LifeResult:
+    """The `locations` that may govern, the most damaged first. `units` holds how many of each make one repeat."""
+
+    locations: list[CriticalLocation]
+    units: dict[str, float]
+    samples: int
+    load_warnings: list[str]
+    on_mesh: MeshLife | None = None
+
+    @property
+    def worst(self) -> CriticalLocation:
+        return self.locations[0]
+
+    @cached_property
+    def distribution(self) -> LifeDistribution:
+        return LifeDistribution([each.spectrum for each in self.locations])
+
+    @cached_property
+    def median(self) -> float:
+        """In repeats."""
+        return self.distribution.life(0.5)
+
+    @property
+    def is_infinite(self) -> bool:
+        return self.median == math.inf
+
+    @cached_property
+    def lives(self) -> Floats:
+        """In repeats, at each of `PERCENTS`."""
+        return np.array([self.distribution.life(percent / 100) for percent in PERCENTS])
+
+    @property
+    def mean_and_std(self) -> tuple[float, float]:
+        with np.errstate(invalid="ignore"):
+            return self.lives.mean(), self.lives.std()
+
+    def life(self, probability: float, unit: str) -> float:
+        """The life by which this part of the parts have failed."""
+        return self.units[unit] * self.distribution.life(probability)
+
+    def constants_at(self, probability: float) -> dict[str, float]:
+        """Of the worst location's curve, shifted to a probability."""
+        curve = self.worst.spectrum.curve
+        return curve.constants(ndtri(probability) * (curve.log_life_std or 0.0))
+
+    def survival(self, life: float, unit: str, allowed: float | None) -> Survival:
+        probability, largest_std = self.distribution.against(life / self.units[unit], allowed)
+        return Survival(probability, self.life(allowed or 0.5, unit), largest_std)
+
+    @property
+    def warnings(self) -> list[str]:
+        warnings, worst = list(self.load_warnings), self.worst
+        if worst.curve.curve.log_life_std is None:
+            warnings.append(
+                "The life curve has no log_life_std, so only the median life is known. Half the parts fail sooner."
+            )
+        if self.is_infinite and (worst.curve.rules.gate or worst.curve.rules.cutoff):
+            warnings.append("The life is infinite with the gate and the dropped amplitudes. Check it without them.")
+        if 1 < worst.damage < MOST_DAMAGE:
+            warnings.append(
+                "The life is shorter than one repeat, so it depends on where in the record the damage lies."
+            )
+        return warnings + _test_warnings(worst)
+
+
+def _test_warnings(location: CriticalLocation) -> list[str]:
+    """Where the tests behind the curve do not bear the life out."""
+    warnings, tests = [], location.curve.tests
+    if tests is None:
+        return []
+    if 0 < location.damage < MOST_DAMAGE:
+        is_untested = location.damages * tests.cycles.min() > 3 * location.spectrum.cycles.count
+        share = location.damages[is_untested].sum() / location.damage
+        if share > _NOTABLY_UNTESTED:
+            warnings.append(
+                f"{share:.0%} of the damage comes from cycles well above the tested amplitudes, where the curve is a "
+                "guess."
+            )
+    if not tests.runout.any() and (count := np.count_nonzero(tests.cycles == tests.cycles.max())) > 1:
+        warnings.append(
+            f"{count} tests end at {tests.cycles.max():,.0f} cycles and count as failures. If they are run-outs, "
+            "give runout_cycles."
+        )
+    return warnings
