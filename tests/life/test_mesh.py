@@ -98,3 +98,15 @@ def test_a_solvers_result_from_the_command_line(command, tmp_path):
     assert (found["duration"], found["warnings"]) == (pytest.approx(7), [])
     assert found["hotspots"][0]["damage"] == pytest.approx(found["damage"])
     assert {"fields.vtu", "hotspots.csv", "life.csv"} <= {path.name for path in (tmp_path / "out").iterdir()}
+
+
+def test_a_cell_shows_the_worst_of_its_points_in_every_field():
+    rising = tensors(8, xx=1) * np.linspace(0.5, 1, 8)[:, None]
+    found = assess(results=stressed(block(), rising), loads=SIGNAL)
+    worst = {"damage": max, "life": min, "life_hours": min, "failure_probability": max}
+    for name, pick in worst.items():
+        assert np.ptp(found.grid.point_data[name]) > 0
+        assert found.grid.cell_data[name][0] == pick(found.grid.point_data[name])
+    described = found.summary["output_fields"]
+    assert described.keys() == {*worst, "nonproportionality"}
+    assert described["life_hours"] == {"unit": "hours", "scale": "decades", "worse": "lower"}
