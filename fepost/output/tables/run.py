@@ -26,8 +26,9 @@ def outline(summary: Summary) -> Outline:
     if weibull := summary["weibull"]:
         parts.append(f"Weibull: risk {weibull['risk']:.4g} ± {weibull['risk_error']:.1g}. {weibull_in_words(weibull)}")
     if scatter := summary.get("scatter"):
-        weights = ", ".join(f"{name} {weight:.0%}" for name, weight in list(scatter["weights"].items())[:4])
-        parts += [scatter_in_words(scatter), f"The scatter comes from {weights}."]
+        parts.append(scatter_in_words(scatter))
+        if weights := [f"{name} {weight:.0%}" for name, weight in scatter["weights"].items()]:
+            parts.append(f"The scatter comes from {', '.join(weights[:4])}.")
     return [*parts, *left_out_in_words(summary), f"{subject(summary)}: {model_in_words(summary)}"]
 
 
