@@ -7,6 +7,7 @@ from typing import Self, TypeVar
 
 from pydantic import model_validator
 
+from fepost._core.checks import Code
 from fepost._core.errors import InputError
 from fepost._input.settings import Count, InputPath
 from fepost.analyses.run.endurance import assess_endurance, model_of
@@ -45,6 +46,7 @@ class HotSpot:
     amplitude: float
     mean: float
     files: list[Path]
+    accept: tuple[Code, ...]
 
 
 def find_hot_spot(settings: HotSpotSettings) -> HotSpot:
@@ -69,7 +71,7 @@ def find_hot_spot(settings: HotSpotSettings) -> HotSpot:
         raise InputError(
             f"[hotspot] names node {settings.point_id}, which is in no assessed cell of {model.results.name}."
         )
-    return HotSpot(model, point, amplitudes[point.site], means[point.site], request.files)
+    return HotSpot(model, point, amplitudes[point.site], means[point.site], request.files, job.accept)
 
 
 def _ranked(spots: Sequence[T], rank: int) -> T:

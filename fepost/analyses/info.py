@@ -25,9 +25,9 @@ def describe(
     A `field` or `component_order` that does not fit raises `InputError`.
     """
     mesh = results.mesh
-    warnings = list(results.warnings)
-    stress = _stress(results, field, component_order, warnings)
-    peaks = _peaks(stress, len(mesh.cell_types), warnings) if stress else {}
+    checks = list(results.checks)
+    stress = _stress(results, field, component_order, checks)
+    peaks = _peaks(stress, len(mesh.cell_types), checks) if stress else {}
     no_peak = {"max_von_mises": None, "peak_stress": None}
     return {
         "format": results.format,
@@ -44,13 +44,11 @@ def describe(
             {"number": step.number, "time": step.time, "kind": step.kind, **peaks.get(step.number, no_peak)}
             for step in results.steps
         ],
-        "warnings": warnings,
+        "warnings": checks,
     }
 
 
-def _stress(
-    results: Results, field: str | None, order: str | Sequence[str] | None, warnings: list[str]
-) -> Tensor | None:
+def _stress(results: Results, field: str | None, order: str | Sequence[str] | None, checks: list[str]) -> Tensor | None:
     if field is not None:
         choose_field(with_both_faces(results), "stress", field)  # a wrong name is an error, not a warning
     try:
@@ -58,16 +56,16 @@ def _stress(
     except InputError as error:
         if order is not None:
             raise
-        warnings.append(str(error))
+        checks.append(str(error))
         return None
-    warnings += stress.warnings
+    checks += stress.checks
     return stress
 
 
-def _peaks(stress: Tensor, cells: int, warnings: list[str]) -> dict[int, dict[str, Any]]:
+def _peaks(stress: Tensor, cells: int, checks: list[str]) -> dict[int, dict[str, Any]]:
     """Each step's largest von Mises stress. A step with any value that is not finite has none."""
     if left_out := cells - sum(len(block.cells) for block in stress.sites.element_blocks):
-        warnings.append(f"{left_out} of {cells} cells have no stress, or are of a type that fepost sets aside.")
+        checks.append(f"{left_out} of {cells} cells have no stress, or are of a type that fepost sets aside.")
     rows = used_sites(stress.sites.element_blocks, stress.sites.count)
     peaks, not_finite = {}, []
     for done, step in enumerate(stress.steps if rows.size else (), 1):
@@ -81,7 +79,7 @@ def _peaks(stress: Tensor, cells: int, warnings: list[str]) -> dict[int, dict[st
         report_progress("Reading steps", done, len(stress.steps))
     if not_finite:
         others = f" and {len(not_finite) - 1} more" if len(not_finite) > 1 else ""
-        warnings.append(
+        checks.append(
             f"{stress.name} is missing, NaN or infinite in some cells in step {not_finite[0]}{others}. "
             "Check that the solver converged."
         )

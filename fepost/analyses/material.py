@@ -26,7 +26,7 @@ def describe_material(material: Material) -> dict[str, Any]:
         "weibull": None,
     }
     left_out = {}
-    warnings: list[str] = []
+    checks: list[str] = []
     check_given_lines(material)
     for name, criterion in BUILT_IN.items():
         try:
@@ -51,7 +51,7 @@ def describe_material(material: Material) -> dict[str, Any]:
             "scale": weibull.scale,
             "size_effect": [{"volume": volume, "tension_limit": weibull.tension_limit(volume)} for volume in _VOLUMES],
         }
-        warnings += weibull.assumptions
+        checks += weibull.assumptions
     except MissingDataError as reason:
         left_out["weibull" if body["banvillet"] else "banvillet"] = str(reason)
-    return make_summary("material", body | {"left_out": left_out}, warnings, paths_in(material))
+    return make_summary("material", body | {"left_out": left_out}, checks, paths_in(material))

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 from pydantic import BaseModel
 
+from fepost._core.checks import Check, gravest_first
 from fepost._core.threads import map_slices
 from fepost._version import __version__
 from fepost.model.fields import Fields
@@ -18,14 +19,16 @@ _MOST_NUMBERS_LISTED = 2000
 
 
 def make_summary(
-    command: str, body: Mapping[str, Any], warnings: Iterable[str], files: Iterable[Path] = (), settings: Any = None
+    command: str, body: Mapping[str, Any], checks: Iterable[Check], files: Iterable[Path] = (), settings: Any = None
 ) -> dict[str, Any]:
     """The body between the versions and the inputs that would repeat it."""
     paths = list(dict.fromkeys(files))
     described = map_slices(lambda part: _describe_file(paths[part.start]), len(paths), 1)
     head = {"format_version": FORMAT_VERSION, "fepost_version": __version__, "command": command}
     inputs = {"files": described, "settings": settings or {}}
-    return plain({**head, **body, "warnings": list(dict.fromkeys(warnings)), "inputs": inputs})
+    listed = gravest_first(checks)
+    doubts = {"checks": [check.summary() for check in listed], "warnings": [check.text for check in listed]}
+    return plain({**head, **body, **doubts, "inputs": inputs})
 
 
 def describe_fields(fields: Fields) -> dict[str, dict[str, str]]:

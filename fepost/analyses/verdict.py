@@ -1,22 +1,45 @@
 """What every analysis concludes: its verdict, and how it stands against the job's requirement."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
-from typing import Any
+from collections.abc import Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Annotated, Any, Literal
 
+from pydantic import BeforeValidator
+
+from fepost._core.checks import CODES, Check, Code, gravest_first
+from fepost._core.errors import suggest
+from fepost._input.settings import as_word, comma_list
 from fepost.reliability.estimate import Estimate
+
+Status = Literal["holds", "in_danger", "inconclusive"]
+
+
+def _known_codes(typed: Any) -> list[str]:
+    listed = typed if isinstance(typed, list | tuple) else [typed]
+    codes = [as_word(code) for each in listed for code in comma_list(str(each))]
+    for code in codes:
+        if code not in CODES:
+            raise ValueError(f"'{code}' is no check's code. {suggest(code, CODES)}")
+    return codes
+
+
+# The key `accept` of every job.
+Accepted = Annotated[tuple[Code, ...], BeforeValidator(_known_codes)]
 
 
 @dataclass(frozen=True)
-class Verdict:
-    """`holds` is None where there is nothing to judge. `details` are the analysis' own further keys."""
+class Finding:
+    """What the numbers alone say. `passes` is None where there is nothing to judge.
 
-    holds: bool | None
+    The `lead` is the sentence before `text` that an inconclusive verdict replaces. `margin` is the factor by which the
+    stress could rise before the part failed or missed its requirement. `details` are the analysis' own further keys.
+    """
+
+    passes: bool | None
     text: str
     details: Mapping[str, Any] = field(default_factory=dict)
-
-    def summary(self) -> dict[str, Any]:
-        return {"holds": self.holds, **self.details, "text": self.text}
+    lead: str = ""
+    margin: float = 1.0
 
 
 @dataclass(frozen=True)
@@ -32,6 +55,60 @@ class Compliance:
 
     def summary(self) -> dict[str, Any]:
         return {**self.asks, "met": self.met, "misses": self.misses}
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """The finding, weighed against the checks. These stand gravest first, each at the level that it has here."""
+
+    status: Status | None
+    text: str
+    details: Mapping[str, Any]
+    checks: list[Check]
+    compliance: Compliance | None
+
+    def summary(self) -> dict[str, Any]:
+        holds = None if self.status is None else self.status == "holds"
+        accepted = codes_of(check for check in self.checks if check.accepted)
+        return {"status": self.status, "holds": holds, **self.details, "accepted": accepted, "text": self.text}
+
+
+def conclude(
+    finding: Finding, checks: Iterable[Check], accept: Collection[Code], compliance: Compliance | None = None
+) -> Verdict:
+    """A part that would hold is inconclusive while anything blocks, and so is one whose danger may be an artefact."""
+    weighed = gravest_first(_weighed(check, finding.margin, accept) for check in gravest_first(checks))
+    blocking = [check for check in weighed if check.level == "blocks"]
+    status = _status(finding.passes, blocking)
+    sentences = [finding.lead, finding.text]
+    if status == "inconclusive":
+        sentences[0] = f"Inconclusive ({', '.join(codes_of(blocking))}). {blocking[0].text}"
+    if accepted := codes_of(check for check in weighed if check.accepted):
+        sentences.append(f"Doubts accepted by the user: {', '.join(accepted)}.")
+    if compliance and blocking:
+        miss = f"It cannot be shown while a check blocks ({', '.join(codes_of(blocking))})."
+        compliance = replace(compliance, misses=[*compliance.misses, miss])
+    return Verdict(status, " ".join(filter(None, sentences)), finding.details, weighed, compliance)
+
+
+def _weighed(check: Check, margin: float, accept: Collection[Code]) -> Check:
+    if check.level != "blocks":
+        return check
+    if margin > check.at_worst:
+        return replace(check, level="caution")
+    return replace(check, level="caution", accepted=True) if check.code in accept else check
+
+
+def _status(passes: bool | None, blocking: Sequence[Check]) -> Status | None:
+    if passes is not None and not passes:
+        return "inconclusive" if any(check.either_way for check in blocking) else "in_danger"
+    if blocking:
+        return "inconclusive"
+    return "holds" if passes else None
+
+
+def codes_of(checks: Iterable[Check]) -> list[Code]:
+    return list(dict.fromkeys(check.code for check in checks))
 
 
 def probability_misses(what: str, highest: float, allowed: float, is_sure: bool = True) -> list[str]:

@@ -19,32 +19,40 @@ JobFile = Annotated[Path, typer.Argument(metavar="JOB.toml", show_default=False)
 def life(
     job: JobFile,
     output: options.Output = None,
+    accept: options.Accept = None,
     field_formats: options.FieldFormats = None,
     threads: options.Threads = None,
     no_report: options.NoReport = False,
     as_json: options.Json = False,
 ) -> None:
     """Life distribution under variable amplitude, for a signal or a whole mesh."""
-    flags = {"field_formats": field_formats, "threads": threads, "no_report": no_report}
+    flags = {"accept": accept, "field_formats": field_formats, "threads": threads, "no_report": no_report}
     _work(fepost.assess_life, life_tables.outline, job, output, as_json, flags)
 
 
 def crack(
     job: JobFile,
     output: options.Output = None,
+    accept: options.Accept = None,
     threads: options.Threads = None,
     no_report: options.NoReport = False,
     as_json: options.Json = False,
 ) -> None:
     """Growth of a surface crack, and the failure probability of parts that start with a flaw."""
-    _work(fepost.assess_crack, crack_tables.outline, job, output, as_json, {"threads": threads, "no_report": no_report})
+    flags = {"accept": accept, "threads": threads, "no_report": no_report}
+    _work(fepost.assess_crack, crack_tables.outline, job, output, as_json, flags)
 
 
 def interference(
-    job: JobFile, output: options.Output = None, no_report: options.NoReport = False, as_json: options.Json = False
+    job: JobFile,
+    output: options.Output = None,
+    accept: options.Accept = None,
+    no_report: options.NoReport = False,
+    as_json: options.Json = False,
 ) -> None:
     """Failure probability of a scattered stress against a scattered fatigue strength."""
-    _work(fepost.assess_interference, interference_tables.outline, job, output, as_json, {"no_report": no_report})
+    flags = {"accept": accept, "no_report": no_report}
+    _work(fepost.assess_interference, interference_tables.outline, job, output, as_json, flags)
 
 
 def _work(

@@ -54,6 +54,9 @@ Idealisation = Annotated[
 Thickness = Annotated[float | None, Option(metavar="MM", help="The thickness of a plane or shell model.")]
 Symmetry = Annotated[int | None, Option(metavar="N", help="The part is N copies of the model: 2 for a half model.")]
 Exclude = Annotated[list[str] | None, Option(metavar="SET", help="Leave out the cells of a set. May be repeated.")]
+Accept = Annotated[
+    list[str] | None, Option(metavar="CODE", help="Take on the checks with this code, so that they no longer block.")
+]
 WorkFrame = Annotated[
     str | None, Option(metavar="AXES", help="Axes of the strain work: principal (default) or global.")
 ]

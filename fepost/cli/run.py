@@ -37,6 +37,7 @@ def run(
     strain_field: options.StrainField = None,
     strain_shear: options.StrainShear = None,
     target_probability: options.TargetProbability = None,
+    accept: options.Accept = None,
     field_formats: options.FieldFormats = None,
     threads: options.Threads = None,
     scheduler: options.Scheduler = None,

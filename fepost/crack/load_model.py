@@ -22,7 +22,7 @@ class LoadModel(NamedTuple):
     loads: Loads
     scale: Variable
     peak: float
-    warnings: Sequence[str] = ()
+    checks: Sequence[str] = ()
 
 
 def choose_load_model(
@@ -46,8 +46,8 @@ def choose_load_model(
         )
         return LoadModel(loads.constant(ratio, law), size, peak, [warning])
     if length == 0:
-        return LoadModel(loads.mean_approximation(size, ratio, law, load.service_life), unscaled, peak, size.warnings)
-    return LoadModel(loads.process((size, ratio), law, _block(load), length), unscaled, peak, size.warnings)
+        return LoadModel(loads.mean_approximation(size, ratio, law, load.service_life), unscaled, peak, size.checks)
+    return LoadModel(loads.process((size, ratio), law, _block(load), length), unscaled, peak, size.checks)
 
 
 def _range(load: CrackLoad, name: str, section: Section | None) -> Variable:

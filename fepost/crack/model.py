@@ -35,7 +35,7 @@ class CrackModel:
     law: Law
     variables: list[Variable]
     detected: float | None
-    warnings: list[str]
+    checks: list[str]
 
     @property
     def is_random(self) -> bool:
@@ -49,20 +49,20 @@ class CrackModel:
 def build_crack_model(settings: CrackSettings, spectrum: Spectrum | None, section: Section | None) -> CrackModel:
     """`spectrum` holds the cycles of the load's file, and `section` the wall under a hot spot."""
     law, constants = _law(settings)
-    warnings = _check_units(law, settings.material)
-    cracked = _wall(settings, section, warnings)
+    checks = _check_units(law, settings.material)
+    cracked = _wall(settings, section, checks)
     criteria = _criteria(settings, cracked.thickness, law.toughness)
     depth, aspect = _positive("depth", settings.flaw.depth), _positive("aspect_ratio", settings.flaw.aspect_ratio)
-    warnings += _check_flaw(depth.mean, aspect.mean, cracked, settings.critical_depth)
+    checks += _check_flaw(depth.mean, aspect.mean, cracked, settings.critical_depth)
     detected = None
     if detection := settings.flaw.detection:
         depth, detected = after_inspection(depth, detection.mean, detection.std)
 
     name = "pressure_range" if cracked.inner_radius else "stress_range"
     load = choose_load_model(settings.load, name, law, spectrum, section)
-    warnings += [*load.warnings, *_check_stress(load.peak * (cracked.membrane + cracked.bending), settings.material)]
+    checks += [*load.checks, *_check_stress(load.peak * (cracked.membrane + cracked.bending), settings.material)]
     setup = Setup(cracked, criteria, load.loads, FINE)
-    return CrackModel(settings, setup, law, [depth, aspect, *constants, load.scale], detected, warnings)
+    return CrackModel(settings, setup, law, [depth, aspect, *constants, load.scale], detected, checks)
 
 
 def _law(settings: CrackSettings) -> tuple[Law, list[Variable]]:
@@ -127,7 +127,7 @@ def _check_units(law: Law, material: Material) -> list[str]:
     return [] if 6e-9 < rate < 3e-6 else [advice]
 
 
-def _wall(settings: CrackSettings, section: Section | None, warnings: list[str]) -> wall.Wall:
+def _wall(settings: CrackSettings, section: Section | None, checks: list[str]) -> wall.Wall:
     geometry, load = settings.geometry, settings.load
     thickness = geometry.thickness or (section.thickness if section else None)
     if thickness is None:
@@ -143,7 +143,7 @@ def _wall(settings: CrackSettings, section: Section | None, warnings: list[str])
         raise InputError("A tube's stress follows from its pressure_range. For a stress or a [hotspot], use a plate.")
     radius = geometry.outer_diameter / 2 - thickness
     if not RADII[0] <= radius / thickness <= RADII[1]:
-        warnings.append(
+        checks.append(
             f"The tube has Ri/t = {radius / thickness:.3g}, outside its solution's range of 4 to 10. "
             "The coefficients of the nearer end are used."
         )

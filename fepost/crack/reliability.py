@@ -86,7 +86,7 @@ def solve_crack(model: CrackModel, growth_is_failure: bool = False, method: str 
     estimate = _estimate(state, joint, name, settings)
     if wanted and name != wanted:
         note = f"The method {wanted} does not suit a random process, so subset simulation is used."
-        estimate = replace(estimate, warnings=(*estimate.warnings, note))
+        estimate = replace(estimate, checks=(*estimate.checks, note))
     return CrackReliability(estimate, state, joint, settings)
 
 

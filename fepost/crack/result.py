@@ -31,7 +31,7 @@ class CrackLife:
     half_length: float
     drive: float
     history: Floats
-    warnings: list[str]
+    checks: list[str]
 
     @property
     def grows(self) -> bool:
@@ -66,7 +66,7 @@ class CrackProbability:
     model: CrackModel
     estimate: Estimate
     modes: dict[str, float]
-    warnings: list[str]
+    checks: list[str]
     curve: list[tuple[float, float]] = field(default_factory=list)
     histories: list[Floats] = field(default_factory=list)
     form: Estimate | None = None
@@ -87,46 +87,46 @@ def _life(model: CrackModel) -> CrackLife:
     mode, cycles = MODES[int(grown.mode[0])], grown.cycles[0]
     if mode is None:  # the last row is at the horizon
         cycles, history = math.inf, history[: max(len(history) - 1, 1)]
-    warnings = [*model.warnings, *_validity_warnings(grown.beyond[0] / max(cycles, 1.0), model, "the life")]
+    checks = [*model.checks, *_validity_checks(grown.beyond[0] / max(cycles, 1.0), model, "the life")]
     if mode is None and model.law.threshold:
-        warnings.append(
+        checks.append(
             "The life is infinite only because of the threshold, which scatters and is lower for short cracks."
         )
-    warnings += _leak_warnings(model, mode == "leak")
-    return CrackLife(model, cycles, mode, grown.depth[0], grown.half_length[0], grown.drive[0], history, warnings)
+    checks += _leak_checks(model, mode == "leak")
+    return CrackLife(model, cycles, mode, grown.depth[0], grown.half_length[0], grown.drive[0], history, checks)
 
 
 def _probability(model: CrackModel, in_full: bool) -> CrackProbability:
     reliability = solve_crack(model)
     estimate = reliability.estimate
-    warnings = [*model.warnings, *reliability.joint.warnings, *estimate.warnings]
-    warnings += _validity_warnings(reliability.shares_beyond_limits(), model, "the failed parts' lives")
-    result = CrackProbability(model, estimate, reliability.modes(), warnings)
+    checks = [*model.checks, *reliability.joint.checks, *estimate.checks]
+    checks += _validity_checks(reliability.shares_beyond_limits(), model, "the failed parts' lives")
+    result = CrackProbability(model, estimate, reliability.modes(), checks)
     if in_full:
         result.curve, result.histories = reliability.curve(), reliability.histories()
         if model.setup.loads.kind != PROCESS and estimate.method != "form":
             result.form = solve_crack(model, method="form").estimate
         if model.settings.approaches:
             result.approaches = compare_approaches(model, estimate)
-            warnings += [f"Approach {key}: {each}" for key in "abc" for each in result.approaches[key].warnings]
-    warnings += _leak_warnings(model, "leak" in result.modes)
+            checks += [f"Approach {key}: {each}" for key in "abc" for each in result.approaches[key].checks]
+    checks += _leak_checks(model, "leak" in result.modes)
     return result
 
 
-def _leak_warnings(model: CrackModel, leaks: bool) -> list[str]:
+def _leak_checks(model: CrackModel, leaks: bool) -> list[str]:
     if leaks and "leak" not in model.settings.failure:
         return ["The crack goes through the wall, where its solution ends. That is counted as a leak."]
     return []
 
 
-def _validity_warnings(shares: Floats, model: CrackModel, whose: str) -> list[str]:
+def _validity_checks(shares: Floats, model: CrackModel, whose: str) -> list[str]:
     """`shares` are the parts of a life that are spent outside each of `LIMITS`."""
     shape = "a/c is outside 0.2 to 1" if model.setup.wall.inner_radius else "a/c is above 2"
-    warnings = []
+    checks = []
     for limit, share in zip(
         ("a/t is above 0.8", shape, "the crack is longer than half the width"), shares, strict=True
     ):
         if share:
             when = f"For {share:.1%}" if share >= 1e-3 else "At the very end"
-            warnings.append(f"{when} of {whose}, {limit}, which is beyond the range of validity of the solution for K.")
-    return warnings
+            checks.append(f"{when} of {whose}, {limit}, which is beyond the range of validity of the solution for K.")
+    return checks

@@ -26,7 +26,7 @@ class Section:
     membrane: Floats
     bending: Floats
     surface_range: float
-    warnings: list[str]
+    checks: list[str]
 
     @property
     def stress_range(self) -> float:
@@ -51,7 +51,7 @@ class _Line(NamedTuple):
     outward: Floats
     surface: Floats
     inside: Floats
-    warnings: list[str]
+    checks: list[str]
 
 
 def section_at(model: Model, point: CriticalPoint, normal: Floats | None) -> Section:
@@ -63,12 +63,12 @@ def section_at(model: Model, point: CriticalPoint, normal: Floats | None) -> Sec
     lever = 1 - 2 * _DEPTHS
     membrane, bending = profile.mean(axis=1), profile @ lever / (lever @ lever)
     ends = [(membrane + bending).argmin(), (membrane + bending).argmax()]
-    thickness, warnings = line.thickness * model.units.millimetres, line.warnings
-    section = Section(thickness, line.outward, opening, membrane[ends], bending[ends], surface_range, warnings)
+    thickness, checks = line.thickness * model.units.millimetres, line.checks
+    section = Section(thickness, line.outward, opening, membrane[ends], bending[ends], surface_range, checks)
     if not section.stress_range:
         raise InputError("The stress at the hot spot does not vary, so no crack grows. Check the loads.")
     if surface_range > 1.1 * section.stress_range:
-        warnings.append(
+        checks.append(
             f"The stress range at the surface is {surface_range:.4g} MPa, {surface_range / section.stress_range:.2f} "
             "times that of membrane and bending alone. A shallow flaw feels that peak, so its life comes out too long. "
             f"For a bound, give stress_range = {surface_range:.4g} in [load]."
@@ -133,13 +133,13 @@ def _across_solid(model: Model, point: CriticalPoint, given: Floats | None) -> _
             f"The line through the wall from node {mesh.point_ids[node]} leaves the assessed cells. Exclude fewer, or "
             "give its direction as normal in [hotspot]."
         )
-    warnings = []
+    checks = []
     if len(choices) > 1:
-        warnings.append(
+        checks.append(
             f"Node {mesh.point_ids[node]} lies on an edge, where {len(choices)} surfaces could be the cracked one. The "
             "thinnest wall is taken. Check the normal in the summary; normal in [hotspot] chooses another."
         )
-    return _Line(lengths[thinnest], choices[thinnest], surface, _stress_in(model, along, natural), warnings)
+    return _Line(lengths[thinnest], choices[thinnest], surface, _stress_in(model, along, natural), checks)
 
 
 def _wall_cells(model: Model, point: CriticalPoint) -> Integers:

@@ -39,11 +39,11 @@ class InterferenceResult:
         return self.model.weights(self.first_order.spreads[0] - self.first_order.spreads[1])
 
     @property
-    def warnings(self) -> list[str]:
-        return [*self.model.joint.warnings, *self._first_order_warnings(), *self.form.warnings, *self.best.warnings]
+    def checks(self) -> list[str]:
+        return [*self.model.joint.checks, *self._first_order_checks(), *self.form.checks, *self.best.checks]
 
-    def _first_order_warnings(self) -> list[str]:
-        warnings, linear = [], self.first_order
+    def _first_order_checks(self) -> list[str]:
+        checks, linear = [], self.first_order
         dependent = probability_of(linear.dependent_index)
         for assumption, index in (
             ("strength and stress as independent", linear.independent_index),
@@ -51,20 +51,20 @@ class InterferenceResult:
         ):
             if probability_of(index) < (1 - _NOTABLE) * dependent:
                 shortfall = 1 - probability_of(index) / dependent
-                warnings.append(
+                checks.append(
                     f"Assuming {assumption} is unconservative here: the probability comes out {shortfall:.1%} too low."
                 )
         if self.inherent_unreliability > 0.1 * dependent > 0:
-            warnings.append(
+            checks.append(
                 f"With no stress at all, the first-order probability would still be {self.inherent_unreliability:.2g}. "
                 "That comes from the normal law's tail, not from the part: rely on the sampled result."
             )
         if linear.strength > 1.001 * self.unloaded.strength:
-            warnings.append(
+            checks.append(
                 "The mean stress is compressive, and Goodman's line counts that as a gain in strength. "
                 "Where tests do not bear it out, give the amplitude with a mean of 0."
             )
-        return warnings
+        return checks
 
 
 def assess_interference(model: Interference, method: Method) -> InterferenceResult:

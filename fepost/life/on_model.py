@@ -54,8 +54,8 @@ def assess_model(
     # Damage to the power 1/m goes as a stress does, which is what the search for distinct peaks expects.
     severity = fields.cells[DAMAGE.name] ** (1 / locations[0].curve.rules.slope)
     hot_spots = [model.worst_point(cell, damage) for cell in hot_cells(model.mesh, severity)]
-    warnings = [*model.warnings, *_proportionality_warnings(model, damage, spread, across)]
-    return LifeResult(locations, units, int(duty.bounds[-1]), warnings, MeshLife(model, fields, hot_spots))
+    checks = [*model.checks, *_proportionality_checks(model, damage, spread, across)]
+    return LifeResult(locations, units, int(duty.bounds[-1]), checks, MeshLife(model, fields, hot_spots))
 
 
 def _at_sites(history: History, sites: Integers, duty: Duty, curve: LifeCurve, life: float | None) -> PointDamage:
@@ -97,7 +97,7 @@ def _padded(values: Floats, sites: Integers, site_count: int) -> Floats:
     return whole
 
 
-def _proportionality_warnings(model: Model, damage: Floats, spread: Floats, across: Floats) -> list[str]:
+def _proportionality_checks(model: Model, damage: Floats, spread: Floats, across: Floats) -> list[str]:
     # The scalar's own damage cannot say which points matter: it is too low just where the scalar fails.
     matters = (spread >= 0.7 * spread[damage.argmax()]) | (damage >= 0.1 * damage.max())
     doubtful = np.flatnonzero(matters & (spread > 0) & (across > FAR_FROM_PROPORTIONAL))

@@ -34,8 +34,8 @@ def count_signals(
         signals = [modulus * signal for signal in signals]
         curve = replace(curve, rules=curve.rules._replace(gate=modulus * curve.rules.gate))
     peak = max(float(np.abs(signal).max()) for signal in signals)
-    warnings = _check_peak(peak, stress_unit) + _strength_warnings(curve.material, peak)
-    return count_stress(signals, repeats, residue, curve), warnings
+    checks = _check_peak(peak, stress_unit) + _strength_checks(curve.material, peak)
+    return count_stress(signals, repeats, residue, curve), checks
 
 
 def _check_peak(peak: float, stress_unit: str | None) -> list[str]:
@@ -50,7 +50,7 @@ def _check_peak(peak: float, stress_unit: str | None) -> list[str]:
     return [f"The signal never passes {peak:.3g} MPa. {remedy}"] if vanishes else []
 
 
-def _strength_warnings(material: Material, peak: float) -> list[str]:
+def _strength_checks(material: Material, peak: float) -> list[str]:
     """For a stress, in MPa, that is past the elastic range."""
     for name, strength in (("ultimate", material.ultimate_strength), ("yield", material.yield_strength)):
         if strength and peak > strength:

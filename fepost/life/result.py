@@ -48,7 +48,7 @@ class LifeResult:
     locations: list[CriticalLocation]
     units: dict[str, float]
     samples: int
-    load_warnings: list[str]
+    load_checks: list[str]
     on_mesh: MeshLife | None = None
 
     @property
@@ -92,37 +92,35 @@ class LifeResult:
         return Survival(probability, self.life(allowed or 0.5, unit), largest_std)
 
     @property
-    def warnings(self) -> list[str]:
-        warnings, worst = list(self.load_warnings), self.worst
+    def checks(self) -> list[str]:
+        checks, worst = list(self.load_checks), self.worst
         if worst.curve.curve.log_life_std is None:
-            warnings.append(
+            checks.append(
                 "The life curve has no log_life_std, so only the median life is known. Half the parts fail sooner."
             )
         if self.is_infinite and (worst.curve.rules.gate or worst.curve.rules.cutoff):
-            warnings.append("The life is infinite with the gate and the dropped amplitudes. Check it without them.")
+            checks.append("The life is infinite with the gate and the dropped amplitudes. Check it without them.")
         if 1 < worst.damage < MOST_DAMAGE:
-            warnings.append(
-                "The life is shorter than one repeat, so it depends on where in the record the damage lies."
-            )
-        return warnings + _test_warnings(worst)
+            checks.append("The life is shorter than one repeat, so it depends on where in the record the damage lies.")
+        return checks + _test_checks(worst)
 
 
-def _test_warnings(location: CriticalLocation) -> list[str]:
+def _test_checks(location: CriticalLocation) -> list[str]:
     """Where the tests behind the curve do not bear the life out."""
-    warnings, tests = [], location.curve.tests
+    checks, tests = [], location.curve.tests
     if tests is None:
         return []
     if 0 < location.damage < MOST_DAMAGE:
         is_untested = location.damages * tests.cycles.min() > 3 * location.spectrum.cycles.count
         share = location.damages[is_untested].sum() / location.damage
         if share > _NOTABLY_UNTESTED:
-            warnings.append(
+            checks.append(
                 f"{share:.0%} of the damage comes from cycles well above the tested amplitudes, where the curve is a "
                 "guess."
             )
     if not tests.runout.any() and (count := np.count_nonzero(tests.cycles == tests.cycles.max())) > 1:
-        warnings.append(
+        checks.append(
             f"{count} tests end at {tests.cycles.max():,.0f} cycles and count as failures. If they are run-outs, "
             "give runout_cycles."
         )
-    return warnings
+    return checks

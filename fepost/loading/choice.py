@@ -38,7 +38,7 @@ def choose_cycle(
     if varying:
         return Cycle(*harmonic_weights(varying), constant, is_harmonic=True, load_factor=load_factor)
 
-    numbers, warnings = chosen_steps(results, stress, steps, leave=list(constant))
+    numbers, checks = chosen_steps(results, stress, steps, leave=list(constant))
     weights = None
     if channels is not None:
         weights = channel_weights(channels, numbers)
@@ -49,7 +49,7 @@ def choose_cycle(
             f"A single step of {results.name} is no cycle. Say how the load varies with --load-ratio "
             "(-1 fully reversed, 0 on and off), or give more steps."
         )
-    return Cycle(numbers, weights, constant, load_factor=load_factor, warnings=warnings)
+    return Cycle(numbers, weights, constant, load_factor=load_factor, checks=checks)
 
 
 def _ratio_weights(results: Results, steps: Sequence[int], load_ratio: float) -> Floats:
@@ -78,11 +78,11 @@ def chosen_steps(
         raise InputError(
             f"{results.name} has no load step. {cause}. Give the result of a static or transient analysis."
         )
-    warnings = [
+    checks = [
         f"{kinds.count(kind)} of the steps of {results.name} are left out: each is {_NOT_A_STATE[kind]}."
         for kind in dict.fromkeys(kinds)
     ]
-    return tuple(numbers), warnings
+    return tuple(numbers), checks
 
 
 def check_steps(results: Results, stress: Tensor, numbers: Sequence[int]) -> None:

@@ -58,7 +58,7 @@ class Cycle:
     constant: Mapping[int, float] = field(default_factory=dict)
     is_harmonic: bool = False
     load_factor: float = 1.0
-    warnings: Sequence[str] = ()
+    checks: Sequence[str] = ()
 
     @property
     def instants(self) -> int:

@@ -34,7 +34,7 @@ class History:
 
     cycle: Cycle
     site_sizes: Floats
-    warnings: list[str]
+    checks: list[str]
     _stress: _Stored
     _strain: _Stored | None
 
@@ -104,7 +104,7 @@ def load_history(
     if stored[0].constant is not None:
         _largest_components(stored[0].constant, sites, largest)
         sizes += largest
-    return History(cycle, sizes, _warnings(cycle, unloaded, varies), stored[0], stored[1] if strain else None)
+    return History(cycle, sizes, _checks(cycle, unloaded, varies), stored[0], stored[1] if strain else None)
 
 
 @kernel
@@ -117,14 +117,14 @@ def _largest_components(values: Floats, sites: Integers, largest: Floats) -> Non
         largest[site] = size if total == total else np.nan
 
 
-def _warnings(cycle: Cycle, unloaded: list[int], varies: bool) -> list[str]:
+def _checks(cycle: Cycle, unloaded: list[int], varies: bool) -> list[str]:
     """Warnings about a cycle that is likely not the one meant."""
     role = "Its load has no effect; check that it is the step meant."
     if cycle.weights is None:
         role = "It counts as an instant of the cycle; if the part is never unloaded, leave it out with --steps."
-    warnings = [f"Step {step} has no stress anywhere. {role}" for step in unloaded[:1]]
+    checks = [f"Step {step} has no stress anywhere. {role}" for step in unloaded[:1]]
     if not varies:
-        warnings.append(
+        checks.append(
             "The stress is the same at every instant, so there is no fatigue load. Check the steps and loads."
         )
-    return warnings
+    return checks

@@ -40,17 +40,17 @@ def build_model(
     set_aside = {reason: count for reason, count in set_aside.items() if count}
     if not assessed.any():
         raise _nothing_to_assess(results, set_aside)
-    warnings = [*results.warnings, *stress.warnings]
+    checks = [*results.checks, *stress.checks]
     if set_aside:
-        warnings.append(f"Some cells are not assessed, and hold NaN in the fields: {_counted(set_aside)}.")
-    warnings += flat.warnings
+        checks.append(f"Some cells are not assessed, and hold NaN in the fields: {_counted(set_aside)}.")
+    checks += flat.checks
 
     geometry = Geometry(mesh, units.millimetres, flat.depth)
     volumes, folded = geometry.volumes(np.flatnonzero(assessed))
     if not volumes.any():
         raise InputError(f"The cells of {results.name} have no volume. Check its coordinates.")
     if folded.any():
-        warnings.append(
+        checks.append(
             f"{folded.sum():,} cells, such as cell {mesh.cell_ids[folded.argmax()]}, are folded over themselves. "
             "Their volume and stress are doubtful: check the mesh and its node order."
         )
@@ -74,11 +74,11 @@ def build_model(
         sites=used_sites(element_blocks, stress.sites.count),
         zones=tuple(zones),
         volumes=volumes,
-        warnings=warnings,
+        checks=checks,
     )
     if strain is not None:
         _require_strain_beside_stress(model, strain)
-    warnings += check_model(model, settings)
+    checks += check_model(model, settings)
     return model
 
 

@@ -22,7 +22,7 @@ class FlatCells:
     idealisations: Integers
     depth: Floats
     skins: Mask
-    warnings: list[str]
+    checks: list[str]
 
 
 def settle_flat_cells(
@@ -58,7 +58,7 @@ def settle_flat_cells(
         if settings.thickness and revolved[flat].all():
             raise InputError("An axisymmetric model has no thickness: its volume is the whole ring. Leave it out.")
         depth[revolved] = REVOLVED
-    return FlatCells(kinds, depth, skins, _warnings(mesh, kinds, depth, flat & ~two_faced))
+    return FlatCells(kinds, depth, skins, _checks(mesh, kinds, depth, flat & ~two_faced))
 
 
 def _points_of(mesh: Mesh, cells: Integers) -> Floats:
@@ -81,18 +81,18 @@ def _is_curved(mesh: Mesh, cells: Integers) -> bool:
     return bool(spread[0] > 1e-8 * spread[2])
 
 
-def _warnings(mesh: Mesh, kinds: Integers, depth: Floats, one_faced: Mask) -> list[str]:
-    warnings = []
+def _checks(mesh: Mesh, kinds: Integers, depth: Floats, one_faced: Mask) -> list[str]:
+    checks = []
     unknown = np.flatnonzero(one_faced & (kinds == Idealisation.UNKNOWN))
     if (one_faced & (kinds == Idealisation.SHELL)).any() or (unknown.size and _is_curved(mesh, unknown)):
-        warnings.append(
+        checks.append(
             "The shell cells have stress on one surface only. Bending may make the other face worse: "
             "write the stress on both the top and the bottom."
         )
     if lacking := np.count_nonzero(np.isnan(depth)):
         remedy = "Give --thickness in mm" + (", or --idealisation axisymmetric." if unknown.size else ".")
-        warnings.append(
+        checks.append(
             f"The volume of {lacking:,} flat cells is unknown, so there are no influence volumes and no failure "
             f"probability, and banvillet judges each point alone. {remedy}"
         )
-    return warnings
+    return checks

@@ -65,7 +65,7 @@ class Model:
     sites: Integers
     zones: tuple[Zone, ...]
     volumes: Floats
-    warnings: list[str]
+    checks: list[str]
 
     @property
     def mesh(self) -> Mesh:

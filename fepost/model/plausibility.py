@@ -18,39 +18,37 @@ _PEAK_CANDIDATES = 32
 def check_model(model: Model, settings: ModelSettings) -> list[str]:
     """Warnings. What cannot be right is refused."""
     mesh, units, location = model.mesh, model.units, model.stress.sites.location
-    warnings = _check_zz(model.stress, model.idealisations[model.assessed])
-    warnings += units.check_size(float(np.ptp(mesh.points, axis=0).max()))
+    checks = _check_zz(model.stress, model.idealisations[model.assessed])
+    checks += units.check_size(float(np.ptp(mesh.points, axis=0).max()))
     if location in ("gauss_points", "cells"):
-        warnings.append(
+        checks.append(
             f"The criteria are evaluated where the solver gave stress, at {location.replace('_', ' ')}. "
             "The surface may be worse: write the stress at nodes or element nodes to see it."
         )
     if settings.length_unit is None and units.stress not in ("MPa", "Pa"):
-        warnings.append(
-            f"Stress is in {units.stress}, and lengths are taken as mm. If they are not, give --length-unit."
-        )
-    warnings += [*model.cycle.warnings, *(model.strain.warnings if model.strain else ()), *_check_history(model)]
+        checks.append(f"Stress is in {units.stress}, and lengths are taken as mm. If they are not, give --length-unit.")
+    checks += [*model.cycle.checks, *(model.strain.checks if model.strain else ()), *_check_history(model)]
     if not settings.region and mesh.material_ids is not None:
         count = len(np.unique(mesh.material_ids[model.assessed]))
         if count > 1:
-            warnings.append(
+            checks.append(
                 f"The file has {count} material ids, and all are assessed as {model.zones[0].material.name}. "
                 "Give the others their own material with [[region]], or leave them out with [[exclude]]."
             )
-    return warnings
+    return checks
 
 
 def _check_history(model: Model) -> list[str]:
     history = model.history
     site = int(history.site_sizes.argmax()) if history.site_sizes.any() else int(model.sites[0])
     largest = float(np.abs(_peaks(history, _most_stressed(history, model.sites))).max())
-    warnings = history.warnings + model.units.check_peak(largest, f"near {model.name_site(site)}")
+    checks = history.checks + model.units.check_peak(largest, f"near {model.name_site(site)}")
     for zone in model.zones:
         sites = _most_stressed(history, zone.sites)
-        warnings += _check_strength(zone.material, float(von_mises(_peaks(history, sites)).max()))
+        checks += _check_strength(zone.material, float(von_mises(_peaks(history, sites)).max()))
         if model.strain is not None:
-            warnings += _check_strain(zone.material, history, sites, model.strain)
-    return warnings
+            checks += _check_strain(zone.material, history, sites, model.strain)
+    return checks
 
 
 def _peaks(history: History, sites: Integers) -> Floats:

@@ -34,7 +34,7 @@ def convert(source: Path, folder: Path, field: str | None, component_order: str 
     """The steps written, warnings, and what an assessment needs that the files lack."""
     results = read(source)
     stress = find_tensor(results, "stress", field, component_order)
-    numbers, warnings = chosen_steps(results, stress, None)
+    numbers, checks = chosen_steps(results, stress, None)
     mesh, element_blocks, location = results.mesh, stress.sites.element_blocks, stress.sites.location
     lacks = _lacks(results, stress)
     name, at_points = "stress", location in ("nodes", "element_nodes") and all(map(_is_at_nodes, element_blocks))
@@ -43,7 +43,7 @@ def convert(source: Path, folder: Path, field: str | None, component_order: str 
     elif not at_points and (location != "cells" or any(block.sites.shape[1] > 1 for block in element_blocks)):
         name = _WORST
         lacks.append("the stress at each of a cell's sites")
-        warnings.append(f"Each cell shows {name}: the stress at its site with the highest von Mises in that step.")
+        checks.append(f"Each cell shows {name}: the stress at its site with the highest von Mises in that step.")
 
     times = [step.time for step in stress.steps if step.number in numbers]
     if None in times or any(later <= earlier for earlier, later in pairwise(times)):  # type: ignore[operator]
@@ -53,8 +53,8 @@ def convert(source: Path, folder: Path, field: str | None, component_order: str 
         shown = (_at_points if at_points else _worst_of_cells)(mesh, element_blocks, stress.load(number))
         steps.append({"number": number, "time": time, "file": f"step_{number}.vtu"})
         _write_step(folder / f"step_{number}.vtu", mesh, name, shown, number, at_points)
-    warnings = [*results.warnings, *stress.warnings, *warnings]
-    return {"steps": steps, "array": name, "warnings": warnings, "lacks": lacks}
+    checks = [*results.checks, *stress.checks, *checks]
+    return {"steps": steps, "array": name, "warnings": checks, "lacks": lacks}
 
 
 def _lacks(results: Results, stress: Tensor) -> list[str]:

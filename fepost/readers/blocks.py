@@ -30,17 +30,17 @@ def join_blocks(blocks: Sequence[Block]) -> Results:
     if len(blocks) == 1 and not blocks[0][0]:
         return first
     labels = [names[-1] if names else f"block {number}" for number, (names, _) in enumerate(blocks, 1)]
-    warnings = [
+    checks = [
         warning if len(blocks) == 1 else f"In {label}: {warning}"
         for label, member in zip(labels, members, strict=True)
-        for warning in member.warnings
+        for warning in member.checks
     ]
     return replace(
         first,
         paths=tuple(dict.fromkeys(path for member in members for path in member.paths)),
         mesh=_mesh(blocks),
         fields=_fields(members, labels),
-        warnings=tuple(warnings),
+        checks=tuple(checks),
     )
 
 

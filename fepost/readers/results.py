@@ -75,7 +75,7 @@ class Results:
     mesh: Mesh
     steps: tuple[Step, ...]
     fields: tuple[Field, ...]
-    warnings: tuple[str, ...] = ()
+    checks: tuple[str, ...] = ()
     copies: int = 1
 
     @property

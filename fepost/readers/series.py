@@ -29,12 +29,12 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
     fields: dict[tuple[Any, ...], tuple[Field, Loaders]] = {}
     labels: list[str] = []
     paths: list[Path] = []
-    warnings, without_steps = [], []
+    checks, without_steps = [], []
     for label, member in members:
         if first is None:
             first = member
         elif _has_moved(member.mesh, first.mesh, label, labels[0]):
-            warnings.append(f"The nodes move a little through the series. The mesh of {labels[0]} is used.")
+            checks.append(f"The nodes move a little through the series. The mesh of {labels[0]} is used.")
         if member.copies != first.copies:
             raise InputError(
                 f"{label} is one of {member.copies} sectors of its part, but {labels[0]} is one of {first.copies}. "
@@ -55,7 +55,7 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
             for number in numbers if field.steps is None else field.steps:
                 loaders[numbers[number]] = partial(field.load, number)
         paths += member.paths
-        warnings += member.warnings
+        checks += member.checks
     assert first is not None
     if len(labels) == 1:
         return first
@@ -63,7 +63,7 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
         raise InputError(f"{without_steps[0]} holds a mesh and no results. Solve it, or leave it out of the series.")
     joined = [replace(field, load=partial(_load, each), steps=tuple(each)) for field, each in fields.values()]
     return replace(
-        first, paths=(*dict.fromkeys(paths),), steps=(*steps,), fields=(*joined,), warnings=(*dict.fromkeys(warnings),)
+        first, paths=(*dict.fromkeys(paths),), steps=(*steps,), fields=(*joined,), checks=(*dict.fromkeys(checks),)
     )
 
 

@@ -40,7 +40,7 @@ class Tensor:
     name: str
     sites: Sites
     steps: tuple[Step, ...]
-    warnings: tuple[str, ...]
+    checks: tuple[str, ...]
     load: Callable[[int], Floats]
     has_zz: bool = True
 
@@ -58,18 +58,18 @@ def find_tensor(
     """
     field = choose_field(with_both_faces(results), quantity, name)
     title = f"The field {field.name} of {results.name}"
-    warnings: list[str] = []
+    checks: list[str] = []
     steps = tuple(step for step in results.steps if field.steps is None or step.number in field.steps)
     if not steps:
         raise InputError(f"{title} has values in no step. Ask the solver to write the {quantity}.")
     held = frozenset(step.number for step in steps)
     if lacking := [step.number for step in results.steps if step.is_load and step.number not in held]:
-        warnings.append(f"{title} is missing from {_steps_in_words(lacking)}.")
+        checks.append(f"{title} is missing from {_steps_in_words(lacking)}.")
 
     if component_order is None:
-        axes = _stored_order(field, title, steps[-1].number, warnings)
+        axes = _stored_order(field, title, steps[-1].number, checks)
     else:
-        axes = _given_order(field, title, component_order, warnings)
+        axes = _given_order(field, title, component_order, checks)
     columns = [[i for i, each in enumerate(axes) if each in (pair, pair[::-1])] for pair in COMPONENTS]
     _check_complete(field, title, columns)
 
@@ -80,7 +80,7 @@ def find_tensor(
     load = partial(_load, field, title, held, columns, shear_factor)
     if is_matrix:
         load(steps[-1].number)  # refuses a matrix that is not symmetric before any work is done
-    return Tensor(field.name, field.sites, steps, tuple(warnings), load, bool(columns[2]))
+    return Tensor(field.name, field.sites, steps, tuple(checks), load, bool(columns[2]))
 
 
 def _steps_in_words(numbers: Sequence[int]) -> str:
@@ -106,7 +106,7 @@ def _is_order(axes: Sequence[str | None]) -> bool:
     return len(set(named)) == len(named) and {"xx", "yy"} <= set(named)
 
 
-def _stored_order(field: Field, title: str, step: int, warnings: list[str]) -> Sequence[str | None]:
+def _stored_order(field: Field, title: str, step: int, checks: list[str]) -> Sequence[str | None]:
     if field.components is not None:
         if _is_order(axes := axes_of(field.components)):
             return axes
@@ -116,7 +116,7 @@ def _stored_order(field: Field, title: str, step: int, warnings: list[str]) -> S
         return _FULL_MATRIX
     elif field.width == 3 or (field.width == 4 and not _may_be_matrix(field.load(step))):
         order = _IN_PLANE if field.width == 3 else COMPONENTS[:4]
-        warnings.append(
+        checks.append(
             f"{title} does not name its components. They are taken as {', '.join(order)}; "
             "--component-order gives another order."
         )
@@ -132,7 +132,7 @@ def _may_be_matrix(values: Floats) -> bool:
     return bool(values[:, 1].any() and np.allclose(values[:, 1], values[:, 2], rtol=1e-6, atol=0, equal_nan=True))
 
 
-def _given_order(field: Field, title: str, order: str | Sequence[str], warnings: list[str]) -> Sequence[str | None]:
+def _given_order(field: Field, title: str, order: str | Sequence[str], checks: list[str]) -> Sequence[str | None]:
     words = re.findall(r"[^\s,;]+", order) if isinstance(order, str) else [str(word) for word in order]
     axes = axes_of(words)
     # Columns after a whole tensor, such as von Mises and the principal values, need no name.
@@ -144,7 +144,7 @@ def _given_order(field: Field, title: str, order: str | Sequence[str], warnings:
         )
     stored = axes_of(field.components or ())
     if _is_order(stored) and any(a not in (b, (b or "")[::-1]) for a, b in zip(axes, stored, strict=False)):
-        warnings.append(
+        checks.append(
             f"{title} names its components {', '.join(field.components or ())}, "
             f"but they are read as {', '.join(words)}, as --component-order asks."
         )

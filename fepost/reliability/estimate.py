@@ -47,7 +47,7 @@ class Estimate:
     design_point: dict[str, float] | None = None
     margins: Floats = field(default_factory=lambda: np.empty(0))
     cumulative: Floats = field(default_factory=lambda: np.empty(0))
-    warnings: tuple[str, ...] = ()
+    checks: tuple[str, ...] = ()
 
     @property
     def reliability_index(self) -> float:

@@ -109,7 +109,7 @@ def _edge_towards(problem: Problem, end: Floats) -> DesignPoint | None:
     return DesignPoint(failed[0], end / np.linalg.norm(end), float(np.linalg.norm(failed[0])), False)
 
 
-def search_warnings(problem: Problem) -> tuple[str, ...]:
+def search_checks(problem: Problem) -> tuple[str, ...]:
     """A warning where there are too many variables to look for every design point."""
     if problem.joint.dimension <= FEW_VARIABLES:
         return ()
@@ -134,11 +134,11 @@ def describe(problem: Problem, found: DesignPoint) -> tuple[dict[str, float], di
 def form(problem: Problem, _: object = None) -> Estimate:
     """Φ(−β), which is exact only for a limit state that is flat in standard normal space."""
     nearest, *others = design_points(problem, thorough=problem.joint.dimension <= FEW_VARIABLES)
-    warnings = list(search_warnings(problem))
+    checks = list(search_checks(problem))
     if not nearest.converged:
-        warnings.append("FORM did not converge, so its probability is no estimate. Use a sampling method.")
+        checks.append("FORM did not converge, so its probability is no estimate. Use a sampling method.")
     elif any(special.ndtr(-other.beta) > 0.1 * special.ndtr(-nearest.beta) for other in others):
-        warnings.append("FORM found more than one way to fail and counts only the likeliest. Use a sampling method.")
+        checks.append("FORM found more than one way to fail and counts only the likeliest. Use a sampling method.")
     sensitivities, values = describe(problem, nearest)
     probability = float(special.ndtr(-nearest.beta)) if nearest.converged else np.nan
     return Estimate(
@@ -148,5 +148,5 @@ def form(problem: Problem, _: object = None) -> Estimate:
         nearest.converged,
         sensitivities=sensitivities if nearest.converged else None,
         design_point=values if nearest.converged else None,
-        warnings=tuple(warnings),
+        checks=tuple(checks),
     )

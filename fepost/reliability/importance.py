@@ -18,7 +18,7 @@ from fepost.reliability.estimate import (
     none_seen,
     upper_bound,
 )
-from fepost.reliability.form import FEW_VARIABLES, DesignPoint, describe, design_points, search_warnings
+from fepost.reliability.form import FEW_VARIABLES, DesignPoint, describe, design_points, search_checks
 from fepost.reliability.monte_carlo import FEWEST_FAILURES, batch_limit, monte_carlo
 from fepost.reliability.problem import Problem
 from fepost.reliability.subset import subset
@@ -100,7 +100,7 @@ def _sample_near(found: list[DesignPoint], problem: Problem, sampling: Sampling)
     def draw(count: int) -> tuple[Floats, Floats]:
         return draw_from(bells, rng.standard_normal((count, size)), rng.random(count))
 
-    return replace(_weighted("importance", problem, sampling, draw), warnings=search_warnings(problem))
+    return replace(_weighted("importance", problem, sampling, draw), checks=search_checks(problem))
 
 
 def uniform_importance(problem: Problem, sampling: Sampling) -> Estimate:

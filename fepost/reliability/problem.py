@@ -30,8 +30,8 @@ class Joint:
         self.cholesky = self._normal_space_factor() if correlations else None
 
     @property
-    def warnings(self) -> list[str]:
-        return [warning for variable in self.variables for warning in variable.warnings]
+    def checks(self) -> list[str]:
+        return [warning for variable in self.variables for warning in variable.checks]
 
     def from_normal(self, normal: Floats) -> Floats:
         """Values (samples, variables + noise) from independent standard normals (samples, dimension).

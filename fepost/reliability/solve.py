@@ -30,10 +30,10 @@ def solve(problem: Problem, method: str, sampling: Sampling) -> Estimate:
     else:
         failed = float(problem.margins(np.empty((1, 0)))[0] <= 0)
         estimate = Estimate("exact", failed, 1, True, 0.0, (failed, failed))
-    warnings = [*estimate.warnings, *doubts(estimate, sampling)]
+    checks = [*estimate.checks, *doubts(estimate, sampling)]
     if problem.undefined:
-        warnings.append(f"The limit state gave no number for {problem.undefined:,} samples. They count as failures.")
-    return replace(estimate, warnings=tuple(warnings))
+        checks.append(f"The limit state gave no number for {problem.undefined:,} samples. They count as failures.")
+    return replace(estimate, checks=tuple(checks))
 
 
 def doubts(estimate: Estimate, sampling: Sampling) -> list[str]:

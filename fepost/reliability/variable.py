@@ -27,7 +27,7 @@ class Variable:
     low: float = -math.inf
     high: float = math.inf
     value: float = math.nan
-    warnings: tuple[str, ...] = ()
+    checks: tuple[str, ...] = ()
 
     @property
     def is_fixed(self) -> bool:
@@ -102,7 +102,7 @@ def make_variable(name: str, given: Distribution, default_mean: float | None = N
     mean = default_mean if given.mean is None else given.mean
     if given.distribution == "samples":
         law, warning = _measured(name, given)
-        variable = Variable(name, law, low, high, warnings=(warning,))
+        variable = Variable(name, law, low, high, checks=(warning,))
     elif given.values or given.file:
         variable = Variable(name, _fitted(name, given), low, high)
     elif given.std is None and given.cov is None and given.distribution != "fixed":

@@ -19,4 +19,4 @@ class ScatterResult:
     target_probability: float
     target_load_factor: float
     required_safety_factor: float | None
-    warnings: list[str]
+    checks: list[str]

@@ -59,7 +59,7 @@ class VolumeResult:
     volumes: list[InfluenceVolume] = field(default_factory=list)
     weibull: WeibullResult | None = None
     lack: str | None = None
-    warnings: list[str] = field(default_factory=list)
+    checks: list[str] = field(default_factory=list)
     # The cell that shows each zone's safety factor, which is that of its first V* to crack.
     factors_of_cells: dict[int, float] = field(default_factory=dict)
 
@@ -87,7 +87,7 @@ def assess_volumes(
     Banvillet's `values`, so far those of lone points, become those of their V*.
     """
     integrals = {zone: ZoneIntegral(model, zone, work_frame, values[zone][EQUIVALENT_WORK]) for zone in model.zones}
-    result = VolumeResult(warnings=_interpolation_warnings(model))
+    result = VolumeResult(checks=_interpolation_checks(model))
     constants = {}
     try:
         constants = {zone: weibull_constants(zone.material) for zone in model.zones if target_probability}
@@ -102,7 +102,7 @@ def assess_volumes(
         _cap_cs(zone, integral, volumes, values[zone])
         result.factors_of_cells |= _lift_safety_factor(model, integral, volumes, values[zone])
         if not converged:
-            result.warnings.append("The influence volumes did not converge. Their ratios are approximate.")
+            result.checks.append("The influence volumes did not converge. Their ratios are approximate.")
     result.volumes.sort(key=lambda volume: -volume.ratio)
 
     if link and risk and target_probability:
@@ -116,12 +116,12 @@ def assess_volumes(
             constants[critical],
             _size_effect(constants[critical], critical, result.volumes, risk),
         )
-        result.warnings += [assumption for each in constants.values() for assumption in each.assumptions]
-        result.warnings += _convergence_warnings(link, risk)
+        result.checks += [assumption for each in constants.values() for assumption in each.assumptions]
+        result.checks += _convergence_checks(link, risk)
     return result
 
 
-def _convergence_warnings(link: WeakestLink, risk: Risk) -> list[str]:
+def _convergence_checks(link: WeakestLink, risk: Risk) -> list[str]:
     if not risk.converged:
         return [f"The Weibull integral did not converge: the risk is {risk.total:.3g} ± {risk.error:.2g}."]
     if not link.converged:
@@ -129,19 +129,19 @@ def _convergence_warnings(link: WeakestLink, risk: Risk) -> list[str]:
     return []
 
 
-def _interpolation_warnings(model: Model) -> list[str]:
-    warnings, blocks = [], model.element_blocks
+def _interpolation_checks(model: Model) -> list[str]:
+    checks, blocks = [], model.element_blocks
     if single := sum(len(block.cells) for block in blocks if _has_one_value(block)):
-        warnings.append(
+        checks.append(
             f"{single:,} cells have only one value of stress, which misses the peak at the surface. The failure "
             "probability can then be many times too low: write the stress at nodes or element nodes."
         )
     if unknown := sum(len(block.cells) for block in blocks if block.natural is None and block.sites.shape[1] > 1):
-        warnings.append(
+        checks.append(
             f"The file does not say where the stress points of {unknown:,} cells lie, so each stands for an equal "
             "share of its cell. That misses the peak at the surface, and the failure probability can be too low."
         )
-    return warnings
+    return checks
 
 
 def _has_one_value(block: ElementBlock) -> bool:

@@ -195,7 +195,7 @@ def test_plane_and_axisymmetric_models(tmp_path, output, nodes, family, contract
     frd = solve(tmp_path, flat_deck(family, nodes, output, pulled))
     for path in (frd, frd.with_suffix(".dat")):
         assert np.abs(stress_of(path) - [0, 200, 200 * zz, 0, 0, 0]).max() < 0.2
-        assert not fepost.read(path).warnings
+        assert not fepost.read(path).checks
         # The straight edges of a slice cut 2e-4 off the ring.
         assert summary(path)["volume"] == pytest.approx(volume, rel=2.5e-4 if family == "CAX" else 1e-6)
         if family != "CPE":
@@ -204,7 +204,7 @@ def test_plane_and_axisymmetric_models(tmp_path, output, nodes, family, contract
     frd.with_suffix(".inp").unlink()
     alone = fepost.read(frd)
     assert alone.copies == (180 if (family, output) == ("CAX", "3D") else 1)
-    assert bool(alone.warnings) == (alone.copies > 1 or output == "2D")
+    assert bool(alone.checks) == (alone.copies > 1 or output == "2D")
 
 
 @pytest.mark.parametrize("output", ["2D", "3D"])
@@ -229,7 +229,7 @@ def test_a_shell_in_pure_bending(tmp_path, output):
     deck = flat_deck("S", "8R", output, bent, "*SHELL SECTION,ELSET=E,MATERIAL=M").replace("2e5,.3", "2e5,0")
     frd, on_faces = solve(tmp_path, deck), 6 * 10 / (2 * 0.5**2)
     assert summary(frd)["volume"] == summary(frd.with_suffix(".dat"))["volume"] == pytest.approx(4)
-    assert any("bending is lost" in each for each in fepost.read(frd).warnings) == (output == "2D")
+    assert any("bending is lost" in each for each in fepost.read(frd).checks) == (output == "2D")
     bending = stress_of(frd.with_suffix(".dat") if output == "2D" else frd)[:, 0]
     assert [bending.min(), bending.max()] == pytest.approx([-on_faces, on_faces], rel=1e-3)
 

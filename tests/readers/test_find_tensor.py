@@ -59,7 +59,7 @@ def test_plane_tensors_are_padded_with_a_warning():
     for stored, expected in [([1, 2, 4], [1, 2, 0, 4, 0, 0]), ([1, 2, 3, 4], [1, 2, 3, 4, 0, 0])]:
         results = results_with({"stress": stored}, plane=True)
         assert found(results) == expected
-        assert "--component-order" in find_tensor(results, "stress").warnings[0]
+        assert "--component-order" in find_tensor(results, "stress").checks[0]
     assert found(results, component_order="xx,zz,yy,xy") == [1, 3, 2, 4, 0, 0]
     matrix = results_with({"stress": [1, 4, 4, 2]}, plane=True)
     with pytest.raises(InputError, match="2 × 2 matrix"):
@@ -79,8 +79,8 @@ def test_an_order_that_the_format_leaves_open_is_asked_for_and_one_that_it_names
     with pytest.raises(InputError, match=r"does not settle.*--component-order.*Abaqus"):
         found(replace(results, fields=(replace(results.fields[0], usual_order=None),)))
     named = replace(results, fields=(replace(results.fields[0], components=("xx", "yy", "zz", "xy", "yz", "zx")),))
-    assert not find_tensor(named, "stress", component_order="xx,yy,zz,xy,yz,xz").warnings
-    assert "names its components" in find_tensor(named, "stress", component_order="xx,yy,zz,xy,xz,yz").warnings[0]
+    assert not find_tensor(named, "stress", component_order="xx,yy,zz,xy,yz,xz").checks
+    assert "names its components" in find_tensor(named, "stress", component_order="xx,yy,zz,xy,xz,yz").checks[0]
 
 
 def test_shear_strain():

@@ -127,7 +127,7 @@ def test_plane_mesh(write, place):
 
 def test_shell_values_at_element_nodes_are_set_aside(write):
     results = fepost.read(write(block(C.QUAD, (2, 1, 1)), names=["resu____SIGM_ELNO", "resu____SIEF_ELGA"]))
-    assert "SIGM_ELNO is not read on 2 QU4 shell cells" in results.warnings[0]
+    assert "SIGM_ELNO is not read on 2 QU4 shell cells" in results.checks[0]
     assert find_tensor(results, "stress").name == "resu____SIEF_ELGA"
 
 
@@ -170,7 +170,7 @@ def test_modes_are_no_load_steps(write, result, values, times, kind):
         with pytest.raises(InputError, match="has no load step"):
             fepost.assess(results, "C20")
     elif times == FREQUENCIES:
-        assert "may be frequencies" in results.warnings[0]
+        assert "may be frequencies" in results.checks[0]
 
 
 def test_beam_forces_are_no_stress(write):
@@ -180,7 +180,7 @@ def test_beam_forces_are_no_stress(write):
         file["CHA/resu____SIEF_ELNO"].attrs["NOM"] = np.bytes_(names)
     results = fepost.read(path)
     assert not results.fields
-    assert "section forces" in results.warnings[0]
+    assert "section forces" in results.checks[0]
 
 
 def test_a_step_on_other_cells_is_refused(write):

@@ -147,7 +147,7 @@ def test_kinds_of_step(tmp_path):
     path = tetra(tmp_path, *real, heading(39, 69, 5, mark=50.0, sort=1, form=3), polar)
     results = fepost.read(path)
     assert [step.kind for step in results.steps] == ["static", "static", "mode", "mode", "harmonic", "harmonic"]
-    assert "subcase 1 more than once" in results.warnings[0]
+    assert "subcase 1 more than once" in results.checks[0]
     np.testing.assert_allclose([loaded(path, 5)[0], loaded(path, 6)[0]], [[3**0.5] * 6, [1] * 6], rtol=1e-6)
 
 
@@ -158,16 +158,16 @@ def test_a_plate_has_both_faces_and_its_thickness(tmp_path):
         file.table("EPT", [[2302, 23, 283, 9, 1, nominal, 1, 1.0, 1, 0.8, 0.0, -0.25, 0.25, 0]])
         path = file.table("OES1X", [heading(74, 17), row]).save(tmp_path / "plate.op2")
         np.testing.assert_array_equal(loaded(path), [[10, 20, 0, 30, 0, 0], [40, 50, 0, 60, 0, 0]])
-        assert len(fepost.read(path).warnings) == warnings
+        assert len(fepost.read(path).checks) == warnings
         assert fepost.assess(path, "C20", load_ratio=-1).summary["volume"] == pytest.approx(8 * nominal)
 
 
 def test_corners_that_repeat_the_centre_get_a_warning(tmp_path):
     steps = one_model()
-    assert not fepost.read(write(tmp_path / "m.op2", steps)).warnings
+    assert not fepost.read(write(tmp_path / "m.op2", steps)).checks
     for step in steps:
         step["stress"] = np.full_like(step["stress"], 8)
-    assert "STRESS(CORNER)" in fepost.read(write(tmp_path / "m.op2", steps)).warnings[0]
+    assert "STRESS(CORNER)" in fepost.read(write(tmp_path / "m.op2", steps)).checks[0]
 
 
 def test_the_deck_stands_in_for_a_missing_mesh(tmp_path):
@@ -183,7 +183,7 @@ def test_the_deck_stands_in_for_a_missing_mesh(tmp_path):
     results = fepost.read(path)
     np.testing.assert_array_equal(results.mesh.points, CORNERS)
     assert [each.name for each in results.paths] == ["m.op2", "m.fem", "grids.inc"]
-    assert "m.fem is used" in results.warnings[0]
+    assert "m.fem is used" in results.checks[0]
 
 
 NONLINEAR = [11, "GRID", *(word for node in range(5) for word in (node, *[1.0] * 15))]
@@ -231,7 +231,7 @@ def test_cut_and_foreign_files(tmp_path):
         with pytest.raises(fepost.InputError, match=message):
             fepost.read(path)
     path.write_bytes(whole[:-12])
-    assert "no end mark" in fepost.read(path).warnings[0]
+    assert "no end mark" in fepost.read(path).checks[0]
 
 
 def test_damage(tmp_path):

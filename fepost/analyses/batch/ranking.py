@@ -22,7 +22,7 @@ def compare_entries(kind: str, entries: Sequence[Entry], baseline: str) -> tuple
     for each in entries:
         each |= dict.fromkeys(("rank", *_FIGURES[kind], "change", "holds", "requirement_met"))
     done, failed = [each for each in entries if each["summary"]], [each for each in entries if not each["summary"]]
-    ranking, warnings = _by_life(done) if kind == "life" else _by_safety_factor(done)
+    ranking, checks = _by_life(done) if kind == "life" else _by_safety_factor(done)
     done.sort(key=lambda each: (-_merit(each), each["failure_probability"] or 0))
     base = next((each for each in done if each["name"] == baseline), None)
     for rank, each in enumerate(done, 1):
@@ -32,7 +32,7 @@ def compare_entries(kind: str, entries: Sequence[Entry], baseline: str) -> tuple
         if base and 0 < _merit(base) < math.inf and _merit(each) < math.inf:
             each["change"] = _merit(each) / _merit(base) - 1
     if done and base is None:
-        warnings.append(f"The baseline {baseline} failed, so no change is given. Choose another with --baseline.")
+        checks.append(f"The baseline {baseline} failed, so no change is given. Choose another with --baseline.")
     body = {"verdict": _verdict(done, failed, ranking, baseline), "kind": kind, "baseline": baseline}
     body["ranking"] = ranking
     if judged := [each for each in done if each["requirement_met"] is not None]:
@@ -41,7 +41,7 @@ def compare_entries(kind: str, entries: Sequence[Entry], baseline: str) -> tuple
         misses += [f"It could not be checked for {_listed(failed)}."] if failed else []
         body["requirement"] = {"met": not misses, "misses": misses}
     last = [{key: each[key] for key in sorted(each, key="summary".__eq__)} for each in done + failed]
-    return body | {"variants": last}, warnings + _doubts(done)
+    return body | {"variants": last}, checks + _doubts(done)
 
 
 def _merit(entry: Entry) -> float:
@@ -67,20 +67,20 @@ def _by_safety_factor(done: Sequence[Entry]) -> tuple[dict[str, Any], list[str]]
         each["failure_probability"] = (summary.get("weibull") or {}).get("failure_probability")
         each["scatter_failure_probability"] = (summary.get("scatter") or {}).get("failure_probability")
     text = f"Ranked by the lowest safety factor over {', '.join(shared) or 'the criteria of each variant'}."
-    warnings = []
+    checks = []
     if done and not shared:
-        warnings.append(
+        checks.append(
             "The variants share no criterion, so each is ranked by its own and the order may mislead. "
             "Choose the same for all with --criteria."
         )
     elif shared != used:
         lower = [each for each in done if _lowest(each["summary"]) < each["safety_factor"]]
-        warnings.append(
+        checks.append(
             f"Not every variant has {', '.join(name for name in used if name not in shared)}, so the ranking rests "
             f"on {', '.join(shared)} alone."
             + (f" The other criteria give a lower safety factor for {_listed(lower)}." if lower else "")
         )
-    return {"by": "safety_factor", "criteria": shared, "text": text}, warnings
+    return {"by": "safety_factor", "criteria": shared, "text": text}, checks
 
 
 def _lowest(summary: Mapping[str, Any]) -> float:
@@ -97,9 +97,9 @@ def _by_life(done: Sequence[Entry]) -> tuple[dict[str, Any], list[str]]:
         lives = summary[f"life_{unit}"]
         each |= {"life": lives["p50"], "life_p5": lives["p5"], "infinite_life": summary["infinite_life"]}
         each["failure_probability"] = summary["failure_probability"]
-    warnings = []
+    checks = []
     if unit == "repeats" and len({(each["duration"], each.get("samples")) for each in summaries}) > 1:
-        warnings.append(
+        checks.append(
             "Lives are compared in repeats of records that differ in length. Give each job a duration or a "
             "sample_rate to compare them in hours."
         )
@@ -108,8 +108,8 @@ def _by_life(done: Sequence[Entry]) -> tuple[dict[str, Any], list[str]]:
         early
         and (safest := max(early, key=lambda each: each["life_p5"]))["life_p5"] > max(early, key=_merit)["life_p5"]
     ):
-        warnings.append(f"The scatter differs: by the life at which 5% fail, {safest['name']} ranks higher.")
-    return {"by": "life", "unit": unit, "text": f"Ranked by the median life, in {unit}."}, warnings
+        checks.append(f"The scatter differs: by the life at which 5% fail, {safest['name']} ranks higher.")
+    return {"by": "life", "unit": unit, "text": f"Ranked by the median life, in {unit}."}, checks
 
 
 def _doubts(done: Sequence[Entry]) -> list[str]:

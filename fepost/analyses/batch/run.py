@@ -70,8 +70,8 @@ def run_batch(given: Any, store: Store, baseline: str | None, settings: Mapping[
         report_progress("Variants", len(answers), len(variants))
 
     entries = [_entry(each, answers[each.name], each.name in skipped) for each in variants]
-    body, warnings = compare_entries(kind, entries, baseline)
-    summary = make_summary("batch", body, warnings)
+    body, checks = compare_entries(kind, entries, baseline)
+    summary = make_summary("batch", body, checks)
     used = {file["path"]: file for each in entries if each["summary"] for file in each["summary"]["inputs"]["files"]}
     jobs = [each.job for each in variants if each.job]
     no_report = bool(flags.get("no_report") or (jobs and all(job.no_report for job in jobs)))

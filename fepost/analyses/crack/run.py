@@ -10,11 +10,12 @@ from fepost._core.threads import using_threads
 from fepost.analyses.crack.settings import CrackJob, CrackSpot
 from fepost.analyses.crack.spectrum import read_spectrum
 from fepost.analyses.crack.summary import summarise, summarise_case, summarise_hot_spot, tables_of
-from fepost.analyses.crack.verdict import compliance_of, verdict_of
+from fepost.analyses.crack.verdict import compliance_of, finding_of
 from fepost.analyses.given import read_job
 from fepost.analyses.hot_spot import HotSpot, find_hot_spot
 from fepost.analyses.outcome import Outcome
 from fepost.analyses.summary import make_summary
+from fepost.analyses.verdict import conclude
 from fepost.crack.model import CrackModel, build_crack_model
 from fepost.crack.result import CrackResult, assess_flaw
 from fepost.crack.section import Section, section_at
@@ -41,17 +42,19 @@ def run_crack(source: Any, settings: Mapping[str, Any]) -> Outcome:
         ]
 
     compliance = compliance_of(result, job.requirement) if job.requirement else None
-    body = {"verdict": verdict_of(result, compliance).summary(), **summarise(result)}
+    checks, files = [*result.checks, *_sweep_checks(result, swept)], given.files
+    for spot in spots:
+        checks += [*spot.hot_spot.model.checks, *spot.section.checks]
+        files += spot.hot_spot.files
+    accept = [*job.accept, *(code for spot in spots for code in spot.hot_spot.accept)]
+    verdict = conclude(finding_of(result, compliance), checks, accept, compliance)
+    body = {"verdict": verdict.summary(), **summarise(result)}
     body["sweep"] = [summarise_case(values, each) for values, each in swept]
     if job.hotspot:
         body["hotspot"] = summarise_hot_spot(spots[0].hot_spot.point, spots[0].section)
-    if compliance:
-        body["requirement"] = compliance.summary()
-    warnings, files = [*result.warnings, *_sweep_warnings(result, swept)], given.files
-    for spot in spots:
-        warnings += [*spot.hot_spot.model.warnings, *spot.section.warnings]
-        files += spot.hot_spot.files
-    summary = make_summary("crack", body, warnings, files, job)
+    if verdict.compliance:
+        body["requirement"] = verdict.compliance.summary()
+    summary = make_summary("crack", body, verdict.checks, files, job)
     return Outcome(summary, tables_of(result, summary), plots={"histories": result.histories})
 
 
@@ -71,13 +74,13 @@ def _spot_for(settings: CrackSpot, spots: list[_Spot]) -> _Spot:
     return spots[-1]
 
 
-def _sweep_warnings(result: CrackResult, swept: Sequence[tuple[Mapping[str, Any], CrackResult]]) -> list[str]:
+def _sweep_checks(result: CrackResult, swept: Sequence[tuple[Mapping[str, Any], CrackResult]]) -> list[str]:
     """Those of a kind that the job itself does not have."""
-    warnings, known = [], set(map(_kind, result.warnings))
+    checks, known = [], set(map(_kind, result.checks))
     for values, case in swept:
         label = ", ".join(f"{key} = {value}" for key, value in values.items())
-        warnings += [f"At {label}: {each}" for each in case.warnings if _kind(each) not in known]
-    return warnings
+        checks += [f"At {label}: {each}" for each in case.checks if _kind(each) not in known]
+    return checks
 
 
 def _kind(warning: str) -> str:

@@ -6,6 +6,7 @@ from pydantic import AfterValidator, model_validator
 
 from fepost._input.settings import Count, Positive, Probability, Settings
 from fepost.analyses.hot_spot import HotSpotSettings
+from fepost.analyses.verdict import Accepted
 from fepost.crack.settings import CrackSettings
 from fepost.model.settings import Corner
 
@@ -41,4 +42,5 @@ class CrackJob(CrackSettings):
     hotspot: CrackSpot | None = None
     requirement: CrackRequirement | None = None
     threads: Count | None = None
+    accept: Accepted = ()
     no_report: bool = False

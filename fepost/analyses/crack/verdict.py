@@ -5,37 +5,37 @@ import math
 from fepost._core.errors import InputError
 from fepost._core.words import probability_in_words
 from fepost.analyses.crack.settings import CrackRequirement
-from fepost.analyses.verdict import Compliance, Verdict, estimate_misses, probability_misses
+from fepost.analyses.verdict import Compliance, Finding, estimate_misses, probability_misses
 from fepost.crack.result import CrackLife, CrackProbability, CrackResult
 
 _HOW = {"leak": "leaks", "fracture": "fractures", "collapse": "collapses", "edge": "is cracked from edge to edge"}
 
 
-def verdict_of(result: CrackResult, compliance: Compliance | None) -> Verdict:
+def finding_of(result: CrackResult, compliance: Compliance | None) -> Finding:
     """With no requirement, a fixed flaw holds if it outlasts the service life."""
-    verdict = _on_life(result) if isinstance(result, CrackLife) else _on_probability(result)
-    return Verdict(compliance.met, verdict.text) if compliance else verdict
+    finding = _on_life(result) if isinstance(result, CrackLife) else _on_probability(result)
+    return Finding(compliance.met, finding.text) if compliance else finding
 
 
-def _on_life(life: CrackLife) -> Verdict:
+def _on_life(life: CrackLife) -> Finding:
     if life.mode:
         when = f"after {life.cycles:,.0f} cycles" if life.cycles else "at the first load"
         size = f"{life.depth:.3g} mm deep and {2 * life.half_length:.3g} mm long"
         service = life.model.settings.load.cycles
         holds = bool(life.cycles > service) if service else None
-        return Verdict(holds, f"The part {_HOW[life.mode]} {when}, with a crack {size}.")
+        return Finding(holds, f"The part {_HOW[life.mode]} {when}, with a crack {size}.")
     if life.grows:
-        return Verdict(True, f"The life is infinite: the crack stops growing at a depth of {life.depth:.3g} mm.")
+        return Finding(True, f"The life is infinite: the crack stops growing at a depth of {life.depth:.3g} mm.")
     reach = f": ΔK is {life.threshold_ratio:.2f} times the threshold" if life.threshold_ratio else ""
-    return Verdict(True, f"The life is infinite, as the flaw does not grow{reach}.")
+    return Finding(True, f"The life is infinite, as the flaw does not grow{reach}.")
 
 
-def _on_probability(result: CrackProbability) -> Verdict:
+def _on_probability(result: CrackProbability) -> Finding:
     if math.isnan(result.estimate.probability):
-        return Verdict(None, "FORM did not converge. Choose a sampling method.")
+        return Finding(None, "FORM did not converge. Choose a sampling method.")
     service = result.model.settings.load.service_life
     probability = probability_in_words(result.estimate.probability, result.estimate.is_upper_bound)
-    return Verdict(None, f"The probability of failure within {service:,.0f} cycles is {probability}.")
+    return Finding(None, f"The probability of failure within {service:,.0f} cycles is {probability}.")
 
 
 def compliance_of(result: CrackResult, requirement: CrackRequirement) -> Compliance:

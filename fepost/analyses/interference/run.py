@@ -7,9 +7,10 @@ from fepost.analyses.given import read_job
 from fepost.analyses.hot_spot import HotSpot, find_hot_spot
 from fepost.analyses.interference.settings import InterferenceJob
 from fepost.analyses.interference.summary import summarise, tables_of
-from fepost.analyses.interference.verdict import compliance_of, verdict_of
+from fepost.analyses.interference.verdict import compliance_of, finding_of
 from fepost.analyses.outcome import Outcome
 from fepost.analyses.summary import make_summary
+from fepost.analyses.verdict import conclude
 from fepost.interference.goodman import Interference
 from fepost.interference.result import assess_interference
 from fepost.interference.variables import build_interference
@@ -29,14 +30,16 @@ def run_interference(source: Any, settings: Mapping[str, Any]) -> Outcome:
         swept.append((values, _model_of(case, own_spot).first_order()))
 
     compliance = compliance_of(result, job.requirement) if job.requirement else None
-    body = {"verdict": verdict_of(result, compliance).summary(), **summarise(result, swept)}
-    warnings, files = result.warnings, given.files
+    checks, files, accept = result.checks, given.files, job.accept
+    if spot:
+        checks, files, accept = [*spot.model.checks, *checks], [*files, *spot.files], accept + spot.accept
+    verdict = conclude(finding_of(result, compliance), checks, accept, compliance)
+    body = {"verdict": verdict.summary(), **summarise(result, swept)}
     if spot:
         body["hotspot"] = spot.point.summary()
-        warnings, files = [*spot.model.warnings, *warnings], [*files, *spot.files]
-    if compliance:
-        body["requirement"] = compliance.summary()
-    summary = make_summary("interference", body, warnings, files, job)
+    if verdict.compliance:
+        body["requirement"] = verdict.compliance.summary()
+    summary = make_summary("interference", body, verdict.checks, files, job)
     strength, stress = result.model.draw(_SAMPLES_DRAWN)
     return Outcome(summary, tables_of(summary), plots={"strength": strength, "stress": stress})
 

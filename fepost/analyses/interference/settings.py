@@ -2,6 +2,7 @@
 
 from fepost._input.settings import Probability, Settings
 from fepost.analyses.hot_spot import HotSpotSettings
+from fepost.analyses.verdict import Accepted
 from fepost.interference.settings import InterferenceSettings
 
 
@@ -16,4 +17,5 @@ class InterferenceJob(InterferenceSettings):
 
     hotspot: HotSpotSettings | None = None
     requirement: ProbabilityRequirement | None = None
+    accept: Accepted = ()
     no_report: bool = False

@@ -4,12 +4,12 @@ import math
 
 from fepost._core.words import probability_in_words
 from fepost.analyses.interference.settings import ProbabilityRequirement
-from fepost.analyses.verdict import Compliance, Verdict, estimate_misses
+from fepost.analyses.verdict import Compliance, Finding, estimate_misses
 from fepost.interference.goodman import probability_of
 from fepost.interference.result import InterferenceResult
 
 
-def verdict_of(result: InterferenceResult, compliance: Compliance | None) -> Verdict:
+def finding_of(result: InterferenceResult, compliance: Compliance | None) -> Finding:
     """Only a requirement makes a probability hold or not."""
     best, linear = result.best, result.first_order
     if math.isnan(best.probability):
@@ -19,7 +19,7 @@ def verdict_of(result: InterferenceResult, compliance: Compliance | None) -> Ver
     dependent = probability_in_words(probability_of(linear.dependent_index))
     independent = probability_in_words(probability_of(linear.independent_index))
     first_order = f"To first order it is {dependent}, or {independent} if strength and stress are taken as independent."
-    return Verdict(compliance.met if compliance else None, f"{lead} {first_order}")
+    return Finding(compliance.met if compliance else None, f"{lead} {first_order}")
 
 
 def compliance_of(result: InterferenceResult, requirement: ProbabilityRequirement) -> Compliance:

@@ -28,13 +28,13 @@ def life_on_mesh(job: LifeJob, results: Results) -> LifeResult:
     if job.material is None and (job.sn or not job.region):
         job = job.model_copy(update={"material": Material()})
     stress = find_stress(results, job)
-    steps, warnings = chosen_steps(results, stress, job.steps)
+    steps, checks = chosen_steps(results, stress, job.steps)
     duty, durations = _duty(job, steps)
     units = life_units(job, durations)
     if duty.channels is None:
-        cycle = Cycle(steps, None, load_factor=job.load_factor, warnings=warnings)
+        cycle = Cycle(steps, None, load_factor=job.load_factor, checks=checks)
     else:  # the channels hold the load factors already
-        cycle = Cycle(steps, duty.channels.T, warnings=warnings)
+        cycle = Cycle(steps, duty.channels.T, checks=checks)
     model = build_model(results, stress, cycle, job)
     curves = {zone: _curve_for(zone.material, job) for zone in model.zones}
     required_life = job.requirement.life / units[job.requirement.unit] if job.requirement else None

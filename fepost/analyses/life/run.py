@@ -11,9 +11,10 @@ from fepost.analyses.life.on_mesh import life_on_mesh
 from fepost.analyses.life.settings import LifeJob
 from fepost.analyses.life.signals import life_of_signals
 from fepost.analyses.life.summary import cycle_table, life_table, summarise, summarise_requirement
-from fepost.analyses.life.verdict import compliance_of, survival_of, verdict_of
+from fepost.analyses.life.verdict import compliance_of, finding_of, survival_of
 from fepost.analyses.outcome import Outcome
 from fepost.analyses.summary import make_summary
+from fepost.analyses.verdict import conclude
 from fepost.life.result import LifeResult
 from fepost.readers import read
 from fepost.readers.sources import is_in_memory
@@ -39,10 +40,11 @@ def _outcome(result: LifeResult, job: LifeJob, files: list[Path]) -> Outcome:
     if job.requirement:
         survival = survival_of(result, job.requirement)
         compliance = compliance_of(survival, job.requirement)
-    body = {"verdict": verdict_of(result, job, survival, compliance).summary(), **summarise(result, job)}
-    if survival and compliance:
-        body |= summarise_requirement(survival, compliance)
-    summary = make_summary("life", body, result.warnings, files, job)
+    verdict = conclude(finding_of(result, job, survival, compliance), result.checks, job.accept, compliance)
+    body = {"verdict": verdict.summary(), **summarise(result, job)}
+    if survival and verdict.compliance:
+        body |= summarise_requirement(survival, verdict.compliance)
+    summary = make_summary("life", body, verdict.checks, files, job)
     if job.requirement:
         summary["inputs"]["settings"]["requirement"] = job.requirement.as_typed()
 

@@ -7,6 +7,7 @@ from typing import Annotated, Any, Literal, Self
 from pydantic import AfterValidator, Field, model_validator
 
 from fepost._input.settings import ANY_CASE, Count, Many, Positive, Probability, Settings, as_word
+from fepost.analyses.verdict import Accepted
 from fepost.life.settings import DamageSettings
 from fepost.loading.signal import strain_unit_name
 from fepost.materials.life_curves import StrainLifeSettings, StressLifeSettings
@@ -96,6 +97,7 @@ class LifeJob(DamageSettings, ModelSettings, Record):
     life_units: dict[Annotated[str, AfterValidator(_unit_name)], LifeUnit] = Field(default_factory=dict)
     requirement: LifeRequirement | None = None
     threads: Count | None = None
+    accept: Accepted = ()
     no_report: bool = False
 
     @model_validator(mode="after")

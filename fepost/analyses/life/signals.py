@@ -27,10 +27,10 @@ def life_of_signals(job: LifeJob) -> LifeResult:
         signals.append(in_base_unit(record.values, record.unit, stated, is_strain, _name(event)) * event.load_factor)
         durations.append(event_duration(event, len(record.values), record.duration))
     curve, repeats = life_curve(job, job.material or Material(), is_strain), [event.repeats for event in events]
-    location, warnings = count_signals(
+    location, checks = count_signals(
         signals, repeats, job.residue, curve, is_strain=is_strain, stress_unit=job.stress_unit
     )
-    return LifeResult([location], life_units(job, durations), sum(map(len, signals)), warnings)
+    return LifeResult([location], life_units(job, durations), sum(map(len, signals)), checks)
 
 
 def _is_strain(job: LifeJob, records: Sequence[Signal]) -> bool:

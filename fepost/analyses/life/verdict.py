@@ -5,7 +5,7 @@ import math
 from fepost._core.errors import InputError
 from fepost._core.words import life_in_words, position_in_words, probability_in_words
 from fepost.analyses.life.settings import LifeJob, LifeRequirement
-from fepost.analyses.verdict import Compliance, Verdict
+from fepost.analyses.verdict import Compliance, Finding
 from fepost.life.result import LifeResult, MeshLife, Survival
 
 
@@ -33,7 +33,7 @@ def compliance_of(survival: Survival, requirement: LifeRequirement) -> Complianc
     return Compliance(asks, [miss])
 
 
-def verdict_of(result: LifeResult, job: LifeJob, survival: Survival | None, compliance: Compliance | None) -> Verdict:
+def finding_of(result: LifeResult, job: LifeJob, survival: Survival | None, compliance: Compliance | None) -> Finding:
     """With no requirement, only a part that fails at once is judged."""
     unit = "hours" if "hours" in result.units else "repeats"
     if job.requirement:
@@ -42,7 +42,7 @@ def verdict_of(result: LifeResult, job: LifeJob, survival: Survival | None, comp
     if result.on_mesh:
         sentences += _mesh_sentences(result.on_mesh, result.is_infinite)
     holds = False if result.median == 0 else None
-    return Verdict(compliance.met if compliance else holds, " ".join(sentences), {"unit": unit})
+    return Finding(compliance.met if compliance else holds, " ".join(sentences), {"unit": unit})
 
 
 def _life_sentences(result: LifeResult, job: LifeJob, unit: str, survival: Survival | None) -> list[str]:

@@ -63,8 +63,8 @@ class Endurance:
         return result.point.cell_id, result.point.position
 
     @property
-    def warnings(self) -> list[str]:
-        return [*self.model.warnings, *self.volumes.warnings, *(self.scatter.warnings if self.scatter else ())]
+    def checks(self) -> list[str]:
+        return [*self.model.checks, *self.volumes.checks, *(self.scatter.checks if self.scatter else ())]
 
 
 def model_of(results: Results, job: RunJob) -> Model:

@@ -100,6 +100,6 @@ def _overridden(job: RunJob, flags: RunJob) -> RunJob:
     update = {key: getattr(flags, key) for key in flags.model_fields_set}
     if update.keys() & CYCLE_KEYS:
         update = {"load_ratio": None, "loads": None, "load": tuple(each for each in job.load if each.constant)} | update
-    if "exclude" in update:
-        update["exclude"] = job.exclude + flags.exclude
+    for key in update.keys() & {"exclude", "accept"}:
+        update[key] = getattr(job, key) + update[key]
     return job.model_copy(update=update)

@@ -5,8 +5,9 @@ from fepost.analyses.outcome import Outcome
 from fepost.analyses.run.endurance import assess_endurance, model_of
 from fepost.analyses.run.request import Request
 from fepost.analyses.run.summary import summarise
-from fepost.analyses.run.verdict import compliance_of, verdict_of
+from fepost.analyses.run.verdict import compliance_of, finding_of
 from fepost.analyses.summary import make_summary
+from fepost.analyses.verdict import conclude
 from fepost.criteria.diagram import diagram
 
 
@@ -15,10 +16,12 @@ def run(request: Request) -> Outcome:
     with using_threads(job.threads):
         model = model_of(request.results, job)
         found = assess_endurance(model, job)
-        body = {"verdict": verdict_of(found).summary(), **summarise(found)}
-        if job.requirement:
-            body["requirement"] = compliance_of(found, job.requirement).summary()
-        summary = make_summary("run", body, found.warnings, request.files, job)
+        compliance = job.requirement and compliance_of(found, job.requirement)
+        verdict = conclude(finding_of(found), found.checks, job.accept, compliance)
+        body = {"verdict": verdict.summary(), **summarise(found)}
+        if verdict.compliance:
+            body["requirement"] = verdict.compliance.summary()
+        summary = make_summary("run", body, verdict.checks, request.files, job)
         drawn = [each.criterion for each in found.criteria if each.line and not job.no_report]
         diagrams = {criterion.name: diagram(model, found.values, criterion) for criterion in drawn}
     return Outcome(summary, {"hotspots.csv": summary["hotspots"]}, model.mesh, found.fields, diagrams)

@@ -5,6 +5,7 @@ from typing import Annotated, Literal, Self
 from pydantic import BeforeValidator, Field, model_validator
 
 from fepost._input.settings import ANY_CASE, Count, Many, Number, Positive, Probability, Settings, comma_list
+from fepost.analyses.verdict import Accepted
 from fepost.loading.cycle import Load
 from fepost.model.settings import ModelSettings
 from fepost.scatter.settings import Scatter
@@ -39,6 +40,7 @@ class RunJob(ModelSettings):
     requirement: Requirement | None = None
     threads: Count | None = None
     scheduler: str | None = None
+    accept: Accepted = ()
     no_report: bool = False
 
     @property

@@ -4,11 +4,11 @@ from fepost._core.errors import InputError
 from fepost._core.words import position_in_words, probability_in_words
 from fepost.analyses.run.endurance import Endurance
 from fepost.analyses.run.settings import Requirement
-from fepost.analyses.verdict import Compliance, Verdict, estimate_misses, probability_misses
+from fepost.analyses.verdict import Compliance, Finding, estimate_misses, probability_misses
 from fepost.criteria.banvillet import BANVILLET
 
 
-def verdict_of(found: Endurance) -> Verdict:
+def finding_of(found: Endurance) -> Finding:
     """It holds when every criterion is below its limit everywhere that was assessed."""
     count, exceeded = len(found.criteria), sum(not each.holds for each in found.criteria)
     if count == 1:
@@ -18,7 +18,7 @@ def verdict_of(found: Endurance) -> Verdict:
     worst = found.governing
     cell_id, position = found.place_of(worst)
     sentences = [
-        f"{lead}. The lowest safety factor is {worst.safety_factor:.3f} ({worst.criterion.name}), "
+        f"The lowest safety factor is {worst.safety_factor:.3f} ({worst.criterion.name}), "
         f"in cell {cell_id} at {position_in_words(position)}."
     ]
     if found.weibull and (found.weibull.risk.total or found.weibull.risk.error):
@@ -32,7 +32,9 @@ def verdict_of(found: Endurance) -> Verdict:
         sentences.append(f"With scatter, the failure probability is {probability} ({found.scatter.criterion.name}).")
     if skipped := sum(found.model.set_aside.values()):
         sentences.append(f"{skipped:,} of {len(found.model.assessed):,} cells were not assessed.")
-    return Verdict(not exceeded, " ".join(sentences), {"criterion": worst.criterion.name})
+    return Finding(
+        not exceeded, " ".join(sentences), {"criterion": worst.criterion.name}, f"{lead}.", worst.safety_factor
+    )
 
 
 def compliance_of(found: Endurance, requirement: Requirement) -> Compliance:

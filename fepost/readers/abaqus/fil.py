@@ -173,14 +173,14 @@ def _results(stamp: Stamp, mesh: Mesh, is_usual: Integers, states: list[_State])
             f"{stamp.path} has several averaged stresses at one node, as in shells or where sections meet, and does "
             "not say which element each belongs to. Solve again with *EL FILE, POSITION=NODES."
         )
-    warnings = []
+    checks = []
     if contents.stress_lacks_a_face():
-        warnings.append(
+        checks.append(
             f"Some shells of {stamp.path.name} lack the stress on a face, so their bending may be understated. "
             "List no section points under *EL FILE, and Abaqus writes both faces."
         )
     steps = tuple(contents.step(number, state) for number, state in enumerate(states, 1))
-    return Results("fil", (stamp.path,), mesh, steps, fields, tuple(warnings))
+    return Results("fil", (stamp.path,), mesh, steps, fields, tuple(checks))
 
 
 def _fields(stamp: Stamp, mesh: Mesh, is_usual: Integers, states: list[_State], contents: _Contents) -> Iterator[Field]:

@@ -61,7 +61,7 @@ def _check_start(path: Path) -> None:
 def _read(path: Path, child: Child) -> Results:
     model = child.ask("model")
     header = model["header"]
-    warnings = _check_solution(path, header, model["sets"])
+    checks = _check_solution(path, header, model["sets"])
     steps = _steps(path, header)
     elements = build_elements(path, model)
     mesh = elements.mesh
@@ -71,7 +71,7 @@ def _read(path: Path, child: Child) -> Results:
     copies = max(1, int(header["nSector"]))
     if copies > 1:
         wanted &= mesh.cell_ids <= (header["csEls"] or np.inf)  # the rest are the solver's duplicate of the sector
-        warnings.append(
+        checks.append(
             f"{path.name} is one of {copies} cyclic sectors. All are counted, so give no --symmetry for them."
         )
     corners, layered = np.zeros(len(rows), dtype=np.int64), np.zeros(len(rows), dtype=bool)
@@ -81,7 +81,7 @@ def _read(path: Path, child: Child) -> Results:
     cells = np.flatnonzero(wanted & (corners > 0))
     survey = child.ask("survey", rows[cells], corners[cells])
     layered[cells] |= survey["layered"]
-    warnings += _left_out(path, elements, layered, is_all=bool(layered[cells].all()))
+    checks += _left_out(path, elements, layered, is_all=bool(layered[cells].all()))
     if (unknown := cells[survey["without_angles"] & elements.has_frame[cells] & ~layered[cells]]).size:
         raise InputError(
             f"The stress of element {mesh.cell_ids[unknown[0]]} of {path} is in its own axes (ESYS), and the file "
@@ -97,7 +97,7 @@ def _read(path: Path, child: Child) -> Results:
             load = partial(_load, child, name, [(rows[each.cells], len(each.natural)) for each in groups])
             numbers = frozenset(index + 1 for index in sets)
             fields.append(Field(name, sites, 6, load, COMPONENTS, numbers, True if name == "EEL" else None))
-    return Results("rst", (path,), mesh, steps, tuple(fields), tuple(warnings), copies)
+    return Results("rst", (path,), mesh, steps, tuple(fields), tuple(checks), copies)
 
 
 def _within(groups: list[Group], wanted: Mask) -> list[Group]:
@@ -107,25 +107,25 @@ def _within(groups: list[Group], wanted: Mask) -> list[Group]:
 
 def _check_solution(path: Path, header: dict[str, Any], sets: list[dict[str, Any]]) -> list[str]:
     """Refuses a file that is not the whole solution on one mesh, and returns what else the user should know."""
-    warnings = []
+    checks = []
     if header["Glbnnod"] > header["nnod"]:
         share = f"holds {header['nnod']:,} of the {header['Glbnnod']:,} nodes of a distributed solution"
         if path.stem[-1:].isdigit() or header["ptrGNOD"]:
             raise InputError(f"{path} {share}. Give the combined file; the command COMBINE,RST writes it.")
-        warnings.append(f"{path.name} {share}. Check that it has the whole part.")
+        checks.append(f"{path.name} {share}. Check that it has the whole part.")
     if len({(int(each["geomID"]), int(each["nelm"])) for each in sets}) > 1:
         raise InputError(f"The mesh of {path} changes between its sets. Solve again on one mesh, without remeshing.")
     if any(each["ptrESL"] and each["rxtrap"] == 0 for each in sets):
-        warnings.append(
+        checks.append(
             f"The corner values of {path.name} are copies from the Gauss points (ERESX,NO), so they miss the peak at "
             "the surface."
         )
     if header["nlgeom"]:
-        warnings.append(
+        checks.append(
             f"{path.name} is a large-deflection solution. If the part turns far within the cycle, that turning is "
             "counted as a change of stress."
         )
-    return warnings
+    return checks
 
 
 def _steps(path: Path, header: dict[str, Any]) -> tuple[Step, ...]:

@@ -55,10 +55,10 @@ def read(path: Path) -> Results:
             fields.append(source.field(name, tables))
     source.require_whole([table for state in states for table in state.tables])
     steps = tuple(Step(number, state.tables[0].time, state.kind) for number, state in enumerate(states, 1))
-    warnings = list(model.warnings)
+    checks = list(model.checks)
     if model.of_type("S4R").any():
-        warnings.append("S4R shells have one point, on the mid-surface, so their bending is lost. Use S4 or S8R.")
-    return Results("dat", (path, *mesh_paths), model.mesh, steps, tuple(fields), tuple(warnings), model.copies)
+        checks.append("S4R shells have one point, on the mid-surface, so their bending is lost. Use S4 or S8R.")
+    return Results("dat", (path, *mesh_paths), model.mesh, steps, tuple(fields), tuple(checks), model.copies)
 
 
 def _no_stress(path: Path, head: bytes, has_tables: bool) -> InputError:

@@ -35,8 +35,8 @@ def read(path: Path) -> Results:
     steps = tuple(_step(number, blocks) for number, blocks in enumerate(grouped, 1))
     fields = _fields(grouped, model.mesh, _Rows(stamp, IdIndex(model.mesh.point_ids)))
     fields = tuple(in_global_axes(field, model) for field in fields)
-    warnings = (*model.warnings, *_lost_bending(path, model))
-    return Results("frd", (path, *model.deck.paths), model.mesh, steps, fields, warnings, model.copies)
+    checks = (*model.checks, *_lost_bending(path, model))
+    return Results("frd", (path, *model.deck.paths), model.mesh, steps, fields, checks, model.copies)
 
 
 def read_model(path: Path) -> tuple[Contents, Model]:

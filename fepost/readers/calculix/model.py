@@ -25,7 +25,7 @@ class Model:
     types: Integers
     type_names: list[str] = field(default_factory=lambda: [""])
     copies: int = 1
-    warnings: list[str] = field(default_factory=list)
+    checks: list[str] = field(default_factory=list)
 
     def of_type(self, pattern: str) -> Mask:
         """The cells whose type's name starts with this regular expression."""
@@ -51,7 +51,7 @@ def model_of(mesh: Mesh, deck: Deck) -> Model:
             deck.fault = str(error).rstrip(".")
     if deck.fault:
         name = deck.paths[0].name if deck.paths else "the deck"
-        model.warnings.append(f"The element sets and sections of {name} were not read: {deck.fault}.")
+        model.checks.append(f"The element sets and sections of {name} were not read: {deck.fault}.")
     _count_copies(model)
     return model
 
@@ -70,7 +70,7 @@ def _add_deck(model: Model) -> None:
         thickness = np.where(has_thickness, _thickness(model), np.nan)
         model.mesh = replace(model.mesh, idealisations=kinds, thickness=thickness)
         if np.isnan(thickness[has_thickness]).any():
-            model.warnings.append(
+            model.checks.append(
                 f"{deck.paths[0].name} does not give each flat cell one thickness. For the true volume, "
                 "solve with OUTPUT=3D on *EL FILE."
             )
@@ -92,18 +92,18 @@ def _count_copies(model: Model) -> None:
     if (model.of_type("CAX") & is_solid).any():
         model.copies = _SLICES  # plane stress elements among them are thinned to match
         if model.of_type("(?!CAX|CPS|CPE).")[is_solid].any():
-            model.warnings.append(
+            model.checks.append(
                 "The model joins axisymmetric elements with solids, shells or beams. All are taken as a slice of 2°, "
                 f"and count {_SLICES} times in the volume and the failure probability."
             )
     elif not model.types.any() and _is_slice(model.mesh):
         model.copies = _SLICES
-        model.warnings.append(
+        model.checks.append(
             "The mesh is a slice of 2°, which is what CalculiX makes of an axisymmetric model. It counts "
             f"{_SLICES} times in the volume and the failure probability: do not repeat that with --symmetry."
         )
     for card in model.deck.named("CYCLICSYMMETRYMODEL")[:1]:
-        model.warnings.append(
+        model.checks.append(
             f"The deck has cyclic symmetry, and the mesh holds {card.option('NGRAPH') or 1} of {card.option('N')} "
             "sectors. The volume and the failure probability are those of the mesh, unless --symmetry multiplies them."
         )

@@ -27,21 +27,21 @@ _MODAL_VARIABLE = re.compile(r"eigen_?(frequency|value)|mode_?number", re.IGNORE
 
 
 def read(path: Path) -> Results:
-    warnings: list[str] = []
+    checks: list[str] = []
     with opened_netcdf(path) as file:
         if not file.size("num_nodes") or not file.size("num_elem"):
             raise InputError(f"{path} is netCDF, but holds no Exodus II mesh. Give the solver's result file.")
         if file.size("num_elems_global") > file.size("num_elem"):
             raise InputError(f"{path} is one processor's piece of a result. Join the pieces with SEACAS's epu.")
-        idealisation, swap_axes = _idealisation(file, warnings)
+        idealisation, swap_axes = _idealisation(file, checks)
         mesh, blocks = read_mesh(file, idealisation, swap_axes)
         steps = _steps(file)
-        fields = nodal_fields(file, mesh, blocks) + element_fields(file, mesh, blocks, warnings) if steps else []
+        fields = nodal_fields(file, mesh, blocks) + element_fields(file, mesh, blocks, checks) if steps else []
     if swap_axes:
         fields = [replace(each, components=_swapped(each.components)) for each in fields]
     if sequels := sorted(path.parent.glob(glob.escape(path.name) + "-s[0-9]*")):
-        warnings.append(f"The solution goes on in {sequels[0].name}, on another mesh. Only {path.name} is read.")
-    return Results("exodus", (path,), mesh, steps, tuple(fields), (*warnings, *_projections(fields)))
+        checks.append(f"The solution goes on in {sequels[0].name}, on another mesh. Only {path.name} is read.")
+    return Results("exodus", (path,), mesh, steps, tuple(fields), (*checks, *_projections(fields)))
 
 
 def _steps(file: NetCdf) -> tuple[Step, ...]:
@@ -52,7 +52,7 @@ def _steps(file: NetCdf) -> tuple[Step, ...]:
     return tuple(Step(number, time, kind) for number, time in enumerate(times.tolist(), 1))
 
 
-def _idealisation(file: NetCdf, warnings: list[str]) -> tuple[Idealisation, bool]:
+def _idealisation(file: NetCdf, checks: list[str]) -> tuple[Idealisation, bool]:
     """What plane cells stand for, and whether x and y must change places to make y the axis."""
     settings: dict[str, set[str]] = {}
     for match in filter(None, map(_SETTING.match, file.texts("info_records"))):
@@ -63,13 +63,13 @@ def _idealisation(file: NetCdf, warnings: list[str]) -> tuple[Idealisation, bool
         found = {_PLANAR.get(each, Idealisation.UNKNOWN) for each in settings.get("planar_formulation", ())}
         return found.pop() if len(found) == 1 else Idealisation.UNKNOWN, False
     if settings["coord_type"] != {"RZ"} or "rz_coord_blocks" in settings:
-        warnings.append(
+        checks.append(
             f"The blocks of {file.path.name} are not all Cartesian, nor all symmetric about x or y. "
             "No --idealisation gives their true volume."
         )
         return Idealisation.UNKNOWN, False
     if about_x := "X" in settings.get("rz_coord_axis", ()):
-        warnings.append(f"{file.path.name} is symmetric about x. Its x and y are exchanged, so that y is the axis.")
+        checks.append(f"{file.path.name} is symmetric about x. Its x and y are exchanged, so that y is the axis.")
     return Idealisation.AXISYMMETRIC, about_x
 
 

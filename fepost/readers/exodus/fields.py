@@ -55,7 +55,7 @@ def nodal_fields(file: NetCdf, mesh: Mesh, blocks: list[Block]) -> list[Field]:
     return fields
 
 
-def element_fields(file: NetCdf, mesh: Mesh, blocks: list[Block], warnings: list[str]) -> list[Field]:
+def element_fields(file: NetCdf, mesh: Mesh, blocks: list[Block], checks: list[str]) -> list[Field]:
     names = dict(enumerate(file.texts("name_elem_var")))
     table = file.integers("elem_var_tab") if "elem_var_tab" in file else None
     at_cells: dict[tuple[str, bool], _Stored] = defaultdict(dict)  # by name, and whether it is a tensor
@@ -76,14 +76,14 @@ def element_fields(file: NetCdf, mesh: Mesh, blocks: list[Block], warnings: list
         for name, layout in found:
             (at_cells if len(layout.variables) == 1 else at_points)[name, layout.width > 1][block] = layout
     if shells:
-        warnings.append(f"Shell blocks without top and bottom stress are set aside: {', '.join(shells)}.")
+        checks.append(f"Shell blocks without top and bottom stress are set aside: {', '.join(shells)}.")
 
     fields = []
     for key, stored in at_points.items():
         # Blocks with one integration point join the others, or they would be left out.
-        fields.append(_at_points(file, key[0], _alike(key[0], at_cells.get(key, {}) | stored, warnings)))
+        fields.append(_at_points(file, key[0], _alike(key[0], at_cells.get(key, {}) | stored, checks)))
     for (name, _), stored in at_cells.items():
-        stored = _alike(name, stored, warnings)
+        stored = _alike(name, stored, checks)
         columns = [each for block in stored for each in _columns(block, stored[block], int(block.cells[0]))]
         sites = sites_at_cells(mesh, _cells_of(mesh, list(stored)))
         fields.append(_field(file, name, sites, next(iter(stored.values())), columns))
@@ -107,7 +107,7 @@ def _on_faces(tensors: list[tuple[str, Layout]]) -> list[tuple[str, Layout]]:
     return [(name, Layout(components, (each["bot"], each["top"]))) for name, each in faces.items() if len(each) == 2]
 
 
-def _alike(name: str, stored: _Stored, warnings: list[str]) -> _Stored:
+def _alike(name: str, stored: _Stored, checks: list[str]) -> _Stored:
     """The blocks that have the fullest set of components."""
     fullest = max(stored.values(), key=lambda layout: layout.width)
     kept = {
@@ -117,7 +117,7 @@ def _alike(name: str, stored: _Stored, warnings: list[str]) -> _Stored:
     }
     if len(kept) < len(stored) and quantity_of(name) == "stress" and not is_derived(name):
         labels = ", ".join(block.label for block in stored if block not in kept)
-        warnings.append(f"These blocks lack some components of {name}, and are set aside: {labels}.")
+        checks.append(f"These blocks lack some components of {name}, and are set aside: {labels}.")
     return kept
 
 

@@ -26,14 +26,14 @@ def read(path: Path) -> Results:
     for (name, _), steps in views.items():
         if len({(data.width, data.scheme) for parts in steps.values() for data in parts}) > 1:
             raise damaged(path, f"the steps of '{name}' differ in their components or interpolation")
-    warnings = []
+    checks = []
     if pyramids := np.count_nonzero(model.types == PYRAMID14):
-        warnings.append(f"{pyramids} pyramids of 14 nodes are read without the node in the middle of their base.")
+        checks.append(f"{pyramids} pyramids of 14 nodes are read without the node in the middle of their base.")
     return Results(
         "msh",
         (path,),
         model.mesh,
         tuple(Step(number, time) for (_, time), number in numbers.items()),
         tuple(field_of(file, model, steps) for steps in views.values()),
-        tuple(warnings),
+        tuple(checks),
     )

@@ -50,7 +50,7 @@ class FieldReader:
     stamp: Stamp
     file: h5py.File
     model: MedMesh
-    warnings: list[str]
+    checks: list[str]
 
     def read(self, name: str, states: Mapping[int, str]) -> Iterator[Field]:
         """One field for each kind of place at which this one is stored. `states` says where each step is."""
@@ -58,7 +58,7 @@ class FieldReader:
         # Beam and shell forces share a field with the stresses.
         tensor = [column for column, each in enumerate(names) if _TENSOR_COMPONENT.fullmatch(each)]
         if not tensor and "SIEF" in name and {"N", "NXX"} & set(names):
-            self.warnings.append(f"{name} holds the section forces of beams or shells, not stress, and is not read.")
+            self.checks.append(f"{name} holds the section forces of beams or shells, not stress, and is not read.")
             return
         columns = tensor or list(range(len(names)))
         components = tuple(names[column] for column in columns)
@@ -118,7 +118,7 @@ class FieldReader:
                 continue
             if reason := self._doubt_on_shells(block, piece, components):
                 if "SIXX" in components:
-                    self.warnings.append(f"{name} is not read on {len(rows):,} {piece.type_name} shell cells: {reason}")
+                    self.checks.append(f"{name} is not read on {len(rows):,} {piece.type_name} shell cells: {reason}")
                 continue
             used, natural = self._places(block, piece)
             element_blocks.append(ElementBlock(block.cell_type, block.cells[piece.members], rows[:, used], natural))

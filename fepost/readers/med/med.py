@@ -15,7 +15,7 @@ from fepost.readers.results import Results, Step
 
 
 def read(path: Path) -> Results:
-    stamp, warnings = Stamp.of(path), list[str]()
+    stamp, checks = Stamp.of(path), list[str]()
     with opened_hdf5(path) as file:
         if "INFOS_GENERALES" not in file or "ENS_MAA" not in file:
             raise InputError(f"{path} holds no MED mesh. Write the mesh and the fields to one file, with IMPR_RESU.")
@@ -25,16 +25,16 @@ def read(path: Path) -> Results:
         mesh_name = _mesh_name(path, file, groups)
         model = read_mesh(path, file, mesh_name)
         groups = {name: group for name, group in groups.items() if text_of(group.attrs["MAI"]) == mesh_name}
-        states = read_states(groups, warnings)
+        states = read_states(groups, checks)
         numbers = {state: number for number, state in enumerate(sorted(set().union(*states.values())), 1)}
-        reader = FieldReader(stamp, file, model, warnings)
+        reader = FieldReader(stamp, file, model, checks)
         fields = [
             field
             for name, places in states.items()
             for field in reader.read(name, {numbers[state]: place for state, place in places.items()})
         ]
     steps = tuple(Step(number, time_of(state), state.kind) for state, number in numbers.items())
-    return Results("med", (path,), model.mesh, steps, tuple(fields), tuple(warnings))
+    return Results("med", (path,), model.mesh, steps, tuple(fields), tuple(checks))
 
 
 def _mesh_name(path: Path, file: h5py.File, fields: dict[str, h5py.Group]) -> str:

@@ -31,14 +31,14 @@ class State(NamedTuple):
     time: float
 
 
-def read_states(fields: Mapping[str, h5py.Group], warnings: list[str]) -> dict[str, dict[State, str]]:
+def read_states(fields: Mapping[str, h5py.Group], checks: list[str]) -> dict[str, dict[State, str]]:
     """For each field, its states and where each is stored."""
     results: dict[str, dict[str, h5py.Group]] = {}
     for name, field in fields.items():
         results.setdefault(name[:_RESULT_NAME] if len(name) > _RESULT_NAME else "", {})[name] = field
     states = {}
     for result, members in results.items():
-        kind = _kind(result, members, warnings)
+        kind = _kind(result, members, checks)
         for name, field in members.items():
             states[name] = {
                 State(kind, int(each.attrs["NDT"]), int(each.attrs["NOR"]), float(each.attrs["PDT"])): each.name
@@ -51,26 +51,26 @@ def time_of(state: State) -> float | None:
     return None if state.time == _NO_TIME or not np.isfinite(state.time) else state.time
 
 
-def _kind(result: str, fields: Mapping[str, h5py.Group], warnings: list[str]) -> StepKind:
+def _kind(result: str, fields: Mapping[str, h5py.Group], checks: list[str]) -> StepKind:
     times = {float(state.attrs["PDT"]) for field in fields.values() for state in field.values()}
     if times <= {0, _NO_TIME}:
         return "load"
     title = f"The result '{result.rstrip('_')}'" if result else "The result"
     if _HARMONIC_NAME.search(result):
-        warnings.append(f"{title} is taken as a harmonic response, by its name. If it is not one, rename it.")
+        checks.append(f"{title} is taken as a harmonic response, by its name. If it is not one, rename it.")
         return "harmonic"
     if _MODAL_NAME.search(result):
-        warnings.append(f"{title} is taken as modes, by its name. If it holds load steps, rename it.")
+        checks.append(f"{title} is taken as modes, by its name. If it holds load steps, rename it.")
         return "mode"
     # People choose round times, and eigenvalues are never round. Rigid-body modes may be at exactly zero.
     if any(time == float(f"{time:.9g}") for time in times - {0}):
         return "load"
     shapes = next((_first_shapes(field) for name, field in fields.items() if name.endswith("DEPL")), [])
     if _are_modes(shapes):
-        warnings.append(f"{title} is taken as modes: its times and its displacements are those of an eigenproblem.")
+        checks.append(f"{title} is taken as modes: its times and its displacements are those of an eigenproblem.")
         return "mode"
     if 0 not in times:
-        warnings.append(
+        checks.append(
             f"{title} has times such as {min(times):.9g}, which may be frequencies. MED does not say what analysis "
             "it was: check that these steps are loads, and not modes."
         )

@@ -60,7 +60,7 @@ class ConflictError(Exception):
     """One number stands for two different things."""
 
 
-def build_mesh(bulk: Bulk, warnings: list[str]) -> tuple[Mesh, Frames]:
+def build_mesh(bulk: Bulk, checks: list[str]) -> tuple[Mesh, Frames]:
     numbers, local = (np.concatenate(part) for part in zip(*bulk.grids, strict=True))
     kept = _once_each("grid", numbers, local)
     grids = IdIndex(numbers[kept, 0])
@@ -83,7 +83,7 @@ def build_mesh(bulk: Bulk, warnings: list[str]) -> tuple[Mesh, Frames]:
                 raise ValueError(f"a {name} uses grid {wanted[nodes < 0][0]}, which is not listed")
             blocks.append(CellBlock(cell_type, nodes, members[:, 0], members[:, 1], card.idealisation))
     if uneven:
-        warnings.append(f"{uneven} elements have only some of their mid-side grids. Their edges are taken as straight.")
+        checks.append(f"{uneven} elements have only some of their mid-side grids. Their edges are taken as straight.")
 
     properties = np.concatenate([block.material_ids for block in blocks])
     ranked = np.argsort(properties, kind="stable")

@@ -46,37 +46,35 @@ def _read(path: Path, stamp: Stamp, data: Bytes) -> Results:
     if (word := word_type(data)) is None:
         raise InputError(f"{path} is not a binary OUTPUT2 file. Write it with PARAM,POST,-1, and not as FORMATTED.")
     tables, has_end = scan(data, word)
-    warnings = []
+    checks = []
     if not has_end:
-        warnings.append(
-            f"{path.name} has no end mark, so later results may be missing. Check that the solver finished."
-        )
+        checks.append(f"{path.name} has no end mark, so later results may be missing. Check that the solver finished.")
     bulk, decks = read_bulk(data, tables), list[Path]()
     if bulk.grids and bulk.elements:
-        mesh, frames = build_mesh(bulk, warnings)
+        mesh, frames = build_mesh(bulk, checks)
     else:
-        bulk, decks, mesh, frames = _from_deck(path, warnings)
+        bulk, decks, mesh, frames = _from_deck(path, checks)
 
     contents = sort_pieces(data, tables)
     instants = _instants(contents)
-    warnings += _remarks(path, contents)
+    checks += _remarks(path, contents)
     fields = []
     for quantity in ("stress", "strain"):
         if having := [each for each in instants if any(piece.quantity == quantity for piece in each.pieces)]:
             reader = TensorReader(stamp, data, mesh, frames, quantity, having)
             fields.append(reader.field())
             if quantity == "stress":
-                mesh = replace(mesh, thickness=_thickness(mesh, bulk, reader.fibre_span, warnings))
+                mesh = replace(mesh, thickness=_thickness(mesh, bulk, reader.fibre_span, checks))
                 if reader.corners_vary is False:
-                    warnings.append(
+                    checks.append(
                         f"In {path.name} the corners of every solid repeat the stress at its centre. Unless the stress "
                         "is uniform, surface peaks are missed: ask for STRESS(CORNER) = ALL."
                     )
     steps = tuple(instant.step for instant in instants)
-    return Results("op2", (path, *decks), mesh, steps, tuple(fields), tuple(warnings))
+    return Results("op2", (path, *decks), mesh, steps, tuple(fields), tuple(checks))
 
 
-def _from_deck(path: Path, warnings: list[str]) -> tuple[Bulk, list[Path], Mesh, Frames]:
+def _from_deck(path: Path, checks: list[str]) -> tuple[Bulk, list[Path], Mesh, Frames]:
     lack = f"{path} holds no mesh of solids, shells or beams"
     if (deck := deck_beside(path)) is None:
         raise InputError(f"{lack}. {_ASK_FOR_MESH}, or put the deck beside it as {path.stem}.bdf.")
@@ -84,11 +82,11 @@ def _from_deck(path: Path, warnings: list[str]) -> tuple[Bulk, list[Path], Mesh,
         bulk, paths = read_deck(deck)
         if not bulk.grids or not bulk.elements:
             raise ValueError("it has none either")
-        mesh, frames = build_mesh(bulk, warnings)
+        mesh, frames = build_mesh(bulk, checks)
     except (ValueError, OverflowError) as error:
         cause = str(error).rstrip(".")
         raise InputError(f"{lack}, and {deck.name} cannot stand in: {cause}. {_ASK_FOR_MESH}.") from None
-    warnings.append(f"{path.name} holds no mesh, so that of {deck.name} is used. It must be the deck that was solved.")
+    checks.append(f"{path.name} holds no mesh, so that of {deck.name} is used. It must be the deck that was solved.")
     return bulk, paths, mesh, frames
 
 
@@ -116,7 +114,7 @@ def _remarks(path: Path, contents: Contents) -> list[str]:
     return remarks
 
 
-def _thickness(mesh: Mesh, bulk: Bulk, fibre_span: Floats, warnings: list[str]) -> Floats:
+def _thickness(mesh: Mesh, bulk: Bulk, fibre_span: Floats, checks: list[str]) -> Floats:
     """The distance between the two fibres, unless the property moves them off the faces."""
     thickness = np.where(np.isfinite(fibre_span) & (fibre_span > 0), fibre_span, np.nan)
     for number, (nominal, low, high) in bulk.fibres.items():
@@ -126,7 +124,7 @@ def _thickness(mesh: Mesh, bulk: Bulk, fibre_span: Floats, warnings: list[str]) 
         cells = cells[np.isclose(fibre_span[cells], abs(high - low), rtol=1e-3, atol=0)]
         if cells.size:
             thickness[cells] = nominal
-            warnings.append(
+            checks.append(
                 f"PSHELL {number} is {nominal:g} thick, but its stress is written at Z1 = {low:g} and Z2 = {high:g}. "
                 "Those fibres are taken as its faces; leave Z1 and Z2 blank to get the stress at the true faces."
             )

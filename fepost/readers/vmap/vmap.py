@@ -31,7 +31,7 @@ def read(path: Path) -> Results:
             raise InputError(f"{path} holds no VMAP geometry. Export the mesh together with the results.")
         system = System(file["VMAP/SYSTEM"])
         assembly = read_assembly(path, file["VMAP/GEOMETRY"], system)
-        steps, fields, warnings = [], [], _header_warnings(path, system)
+        steps, fields, checks = [], [], _header_checks(path, system)
         stored: dict[tuple[str, Location], dict[int, dict[str, str]]] = {}
         for number, state in enumerate(_states(file), 1):
             is_complex = False
@@ -42,21 +42,19 @@ def read(path: Path) -> Results:
             steps.append(Step(number, time if np.isfinite(time) else None, _kind(state, system, is_complex)))
         for (name, location), places in stored.items():
             for part in _never_loaded(file, places) if quantity_of(name) else ():
-                warnings.append(
-                    f"Part {part} has no {name} in some steps and only zeros in the rest, so it is left out."
-                )
+                checks.append(f"Part {part} has no {name} in some steps and only zeros in the rest, so it is left out.")
                 for each in places.values():
                     each.pop(part, None)
             try:
                 fields.append(Variable(stamp, system, assembly, name, location, places).field(file))
             except UnknownLayoutError:
                 if quantity_of(name):
-                    warnings.append(
+                    checks.append(
                         f"{name} at {location.replace('_', ' ')} is not read: its number of values does not fit the "
                         "elements and their declared types. Export it at element nodes."
                     )
     mesh = replace(assembly.mesh, thickness=_thickness(fields, len(assembly.kind_of)))
-    return Results("vmap", (path,), mesh, tuple(steps), tuple(fields), tuple(warnings))
+    return Results("vmap", (path,), mesh, tuple(steps), tuple(fields), tuple(checks))
 
 
 def _states(file: h5py.File) -> list[h5py.Group]:
@@ -103,16 +101,16 @@ def _thickness(fields: Sequence[Field], cells: int) -> Floats | None:
     return thickness
 
 
-def _header_warnings(path: Path, system: System) -> list[str]:
-    warnings = []
+def _header_checks(path: Path, system: System) -> list[str]:
+    checks = []
     if system.units[:3] == ["m", "kg", "s"]:
-        warnings.append(
+        checks.append(
             f"{path.name} declares SI units, as exporters do whatever the model's units are, so this is not trusted. "
             "If the stress really is in Pa and the lengths in m, give --stress-unit Pa."
         )
     if system.metadata.get("ExporterName") == "pyLife":
-        warnings.append(
+        checks.append(
             "The last two shears are read as yz, xz, which is VMAP's order. pyLife writes S13, S23 there: unless it "
             "had the stress from another VMAP file, give --component-order xx,yy,zz,xy,xz,yz."
         )
-    return warnings
+    return checks

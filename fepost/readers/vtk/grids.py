@@ -77,8 +77,8 @@ def results_of(leaves: Callable[[], list[Leaf]], format: str, paths: tuple[Path,
     title = str(paths[0]) if paths else "The grid"
     blocks = []
     for index, (names, grid) in enumerate(leaves()):
-        mesh, fields, warnings = _contents(grid, partial(_grid_at, leaves, index), title)
-        blocks.append((names, Results(format, paths, mesh, (step,), fields, warnings)))
+        mesh, fields, checks = _contents(grid, partial(_grid_at, leaves, index), title)
+        blocks.append((names, Results(format, paths, mesh, (step,), fields, checks)))
     if not blocks:
         raise InputError(f"{title} has no cells. Give the solver's mesh with its results, not a cloud of points.")
     return join_blocks(blocks)
@@ -93,7 +93,7 @@ def _contents(grid: Any, again: Callable[[], Any], title: str) -> tuple[Mesh, tu
         mesh = _mesh(grid)
     except InputError as error:
         raise InputError(f"{title}: {error}") from None
-    sites, warnings = _sites(grid, mesh)
+    sites, checks = _sites(grid, mesh)
     # OpenGeoSys is the one writer that signs its files. Its strains are tensors, and in 2D it writes xx yy zz xy.
     is_ogs = bool(grid.GetFieldData().HasArray("OGS_VERSION"))
     fields = []
@@ -109,7 +109,7 @@ def _contents(grid: Any, again: Callable[[], Any], title: str) -> tuple[Mesh, tu
             load = partial(_load, again, place.location, name)
             shear = False if is_ogs else None
             fields.append(Field(name, place, width, load, _names(array), engineering_shear=shear, usual_order=order))
-    return mesh, tuple(fields), warnings
+    return mesh, tuple(fields), checks
 
 
 def _arrays(grid: Any, location: Location) -> dict[str, Any]:

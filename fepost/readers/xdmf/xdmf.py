@@ -42,14 +42,14 @@ class _Body:
 def read(path: Path) -> Results:
     reader = _Reader(Document(path))
     results = join_series(reader.steps())
-    paths, warnings = (path, *reader.document.files), (*results.warnings, *reader.warnings)
-    return replace(results, paths=paths, warnings=warnings)
+    paths, checks = (path, *reader.document.files), (*results.checks, *reader.checks)
+    return replace(results, paths=paths, checks=checks)
 
 
 class _Reader:
     def __init__(self, document: Document) -> None:
         self.document = document
-        self.warnings: dict[str, None] = {}
+        self.checks: dict[str, None] = {}
         # OpenGeoSys signs its files. Other writers put any order under the label Tensor6.
         self._is_ogs = any(each.get("Name") == "OGS_VERSION" for each in document.root.iter("Information"))
         self._first_spelt: dict[bytes, Element] = {}
@@ -81,9 +81,9 @@ class _Reader:
             if same := next(filter(self._body(grid).equals, bodies), None):
                 constant[same].append(grid)
             else:
-                self.warnings[
-                    f"The grid '{grid.get('Name', '')}' is in no step and on another mesh; it is not read."
-                ] = None
+                self.checks[f"The grid '{grid.get('Name', '')}' is in no step and on another mesh; it is not read."] = (
+                    None
+                )
         names = [each.get("Name", "") for grid in grids for each in self._attributes(grid)]
         step = Step(1, time, "harmonic" if any(name.startswith("imag_") for name in names) else "load")
         blocks = []
@@ -115,7 +115,7 @@ class _Reader:
         for attribute in dict.fromkeys(each for grid in grids for each in self._attributes(grid)):
             name, items = attribute.get("Name", ""), self.document.children(attribute, "DataItem")
             if attribute.get("ItemType") == "FiniteElementFunction":
-                self.warnings[f"{name} is a checkpoint of FEniCS, and is not read. Save it with XDMFFile.write."] = None
+                self.checks[f"{name} is a checkpoint of FEniCS, and is not read. Save it with XDMFFile.write."] = None
             elif sites := body.sites.get(attribute.get("Center", "Node").lower()):
                 if len(items) != 1:
                     raise damaged(self.document.path, f"the attribute {name} has {len(items)} arrays")

@@ -1,0 +1,50 @@
+"""A doubt about a result: what kind it is, how much it weighs, and what to do about it."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import KW_ONLY, dataclass, replace
+from typing import Any, Literal, get_args
+
+Code = Literal[
+    "unassessed", "cycle", "units", "axes", "element", "averaged", "static", "method", "material", "mesh", "singularity"
+]
+# A doubt that could turn the verdict, one that moves only the numbers, and a standing assumption.
+Level = Literal["blocks", "caution", "note"]
+CODES: tuple[Code, ...] = get_args(Code)
+LEVELS: tuple[Level, ...] = get_args(Level)
+
+
+@dataclass(frozen=True)
+class Check:
+    """`text` says what was seen, and `remedy` what to do, each in whole sentences.
+
+    A blocking doubt that goes `either_way` may also be the whole cause of a danger. Where it can raise the stress by no
+    more than the factor `at_worst`, it is only a caution to a part with a wider margin.
+    """
+
+    code: Code
+    level: Level
+    text: str
+    remedy: str
+    _: KW_ONLY
+    either_way: bool = False
+    at_worst: float = math.inf
+    accepted: bool = False
+
+    def within(self, where: str) -> "Check":
+        """The same doubt, said of one part of a whole."""
+        return replace(self, text=f"{where}: {self.text}")
+
+    def summary(self) -> dict[str, Any]:
+        return {key: getattr(self, key) for key in ("code", "level", "text", "remedy", "accepted")}
+
+
+def gravest_first(checks: Iterable[Check]) -> list[Check]:
+    """Each once."""
+    checks = [as_check(each) for each in checks]
+    return sorted(dict.fromkeys(checks), key=lambda check: LEVELS.index(check.level))
+
+
+def as_check(given: Any) -> Check:
+    """TEMPORARY: for the warnings that are still plain text."""
+    return Check("method", "note", given, "UNCONVERTED") if isinstance(given, str) else given
