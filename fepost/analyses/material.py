@@ -2,6 +2,7 @@
 
 from typing import Any
 
+from fepost._core.checks import Check
 from fepost._core.errors import MissingDataError
 from fepost._input.settings import paths_in
 from fepost.analyses.summary import make_summary
@@ -26,7 +27,7 @@ def describe_material(material: Material) -> dict[str, Any]:
         "weibull": None,
     }
     left_out = {}
-    checks: list[str] = []
+    checks: list[Check] = []
     check_given_lines(material)
     for name, criterion in BUILT_IN.items():
         try:
@@ -51,7 +52,7 @@ def describe_material(material: Material) -> dict[str, Any]:
             "scale": weibull.scale,
             "size_effect": [{"volume": volume, "tension_limit": weibull.tension_limit(volume)} for volume in _VOLUMES],
         }
-        checks += weibull.assumptions
+        checks += weibull.checks
     except MissingDataError as reason:
         left_out["weibull" if body["banvillet"] else "banvillet"] = str(reason)
     return make_summary("material", body | {"left_out": left_out}, checks, paths_in(material))

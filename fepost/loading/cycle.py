@@ -13,6 +13,7 @@ import numpy as np
 from pydantic import model_validator
 
 from fepost._core.arrays import Floats, Integers
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost._input.settings import Count, Number, Positive, Settings
 from fepost._input.table import Table, read_table
@@ -58,7 +59,7 @@ class Cycle:
     constant: Mapping[int, float] = field(default_factory=dict)
     is_harmonic: bool = False
     load_factor: float = 1.0
-    checks: Sequence[str] = ()
+    checks: Sequence[Check] = ()
 
     @property
     def instants(self) -> int:

@@ -6,6 +6,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost._core.kernel import kernel
 from fepost._core.progress import report_progress
@@ -34,7 +35,7 @@ class History:
 
     cycle: Cycle
     site_sizes: Floats
-    checks: list[str]
+    checks: list[Check]
     _stress: _Stored
     _strain: _Stored | None
 
@@ -45,6 +46,12 @@ class History:
     @property
     def has_constant(self) -> bool:
         return self._stress.constant is not None
+
+    def most_stressed(self, sites: Integers, count: int = 32) -> Integers:
+        """Some of these sites, the most stressed first. A cheap probe of where the peak is."""
+        sizes = self.site_sizes[sites]
+        chosen = np.argpartition(sizes, -min(count, len(sites)))[-count:]
+        return sites[chosen[np.argsort(-sizes[chosen], kind="stable")]]
 
     def block(self, sites: Integers, with_corners: bool = False) -> Block:
         """The history of these sites. The corners are worth finding only for the stress criteria."""
@@ -117,14 +124,16 @@ def _largest_components(values: Floats, sites: Integers, largest: Floats) -> Non
         largest[site] = size if total == total else np.nan
 
 
-def _checks(cycle: Cycle, unloaded: list[int], varies: bool) -> list[str]:
-    """Warnings about a cycle that is likely not the one meant."""
-    role = "Its load has no effect; check that it is the step meant."
-    if cycle.weights is None:
-        role = "It counts as an instant of the cycle; if the part is never unloaded, leave it out with --steps."
-    checks = [f"Step {step} has no stress anywhere. {role}" for step in unloaded[:1]]
+def _checks(cycle: Cycle, unloaded: list[int], varies: bool) -> list[Check]:
+    """Signs of a cycle that is not the one meant."""
+    checks = []
+    if unloaded and cycle.weights is None:
+        text = f"Step {unloaded[0]} has no stress anywhere, and counts as an instant of the cycle."
+        checks.append(Check("cycle", "note", text, "If the part is never unloaded, leave it out with --steps."))
+    elif unloaded:
+        text = f"Step {unloaded[0]} has no stress anywhere, so its load has no effect."
+        checks.append(Check("cycle", "blocks", text, "Check that it is the step meant; `fepost info` lists them."))
     if not varies:
-        checks.append(
-            "The stress is the same at every instant, so there is no fatigue load. Check the steps and loads."
-        )
+        text = "The stress is the same at every instant, so there is no fatigue load."
+        checks.append(Check("cycle", "blocks", text, "Check the steps and the loads."))
     return checks

@@ -7,6 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from fepost._core.checks import Check
 from fepost._core.errors import MissingDataError
 from fepost.materials.material import Material
 
@@ -80,7 +81,7 @@ class WeibullConstants:
     work: WorkConstants
     m: float
     reference_volume: float
-    assumptions: tuple[str, ...]
+    checks: tuple[Check, ...]
 
     @property
     def excess_at_limit(self) -> float:
@@ -118,8 +119,9 @@ def weibull_constants(material: Material) -> WeibullConstants:
             f"tension_std of {material.name} gives m = {m:.3g}, outside 0.5 to 60. Check it, or give m in [weibull]."
         )
     volume = material.weibull.reference_volume
-    assumed = (
+    text = (
         f"The failure probability assumes that the specimens of {material.name} had a volume of "
-        f"{ASSUMED_REFERENCE_VOLUME:,.0f} mm³. If you know it, give reference_volume in [weibull]."
+        f"{ASSUMED_REFERENCE_VOLUME:,.0f} mm³."
     )
+    assumed = Check("material", "note", text, "If you know it, give reference_volume in [weibull].")
     return WeibullConstants(work, m, volume or ASSUMED_REFERENCE_VOLUME, () if volume else (assumed,))

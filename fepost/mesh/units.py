@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fepost._core.checks import Check
 from fepost._core.errors import InputError, suggest
 
 _PSI = 4.4482216152605 / 25.4**2
@@ -44,8 +45,8 @@ class Units:
     def millimetres(self) -> float:
         return MILLIMETRES[self.length]
 
-    def check_peak(self, peak: float, where: str) -> list[str]:
-        """Refuse a peak stress (MPa) that no metal could bear, and warn of one that all but vanishes."""
+    def check_peak(self, peak: float, where: str) -> list[Check]:
+        """Refuse a peak stress (MPa) that no metal could bear, and doubt one that all but vanishes."""
         stored = peak / self.megapascals
         likely = [name for name, size in MEGAPASCALS.items() if 5 <= stored * size <= 2000]
         guess = " or ".join(likely) or ("Pa" if peak > _HIGHEST_PEAK else "another unit")
@@ -59,16 +60,13 @@ class Units:
             )
         if peak < _LOWEST_PEAK:
             remedy = remedy if likely else "Check --stress-unit"
-            return [
-                f"The stress never passes {peak:.3g} MPa. {remedy}; if the steps are unit loads, give the real ones."
-            ]
+            remedy += "; if the steps are unit loads, give the real ones."
+            return [Check("units", "blocks", f"The stress never passes {peak:.3g} MPa.", remedy)]
         return []
 
-    def check_size(self, extent: float) -> list[str]:
-        """Warn of a model whose length, in the file's unit, is doubtful."""
+    def check_size(self, extent: float) -> list[Check]:
+        """`extent` is the model's length, in the file's unit."""
         if _USUAL_SIZES[0] <= extent * self.millimetres <= _USUAL_SIZES[1]:
             return []
-        return [
-            f"The model is {extent:.3g} {self.length} long. If it is in another unit, say so with --length-unit: "
-            "the failure probability depends on the volume."
-        ]
+        text = f"The model is {extent:.3g} {self.length} long, and the failure probability depends on its volume."
+        return [Check("units", "caution", text, "If it is in another unit, say so with --length-unit.")]

@@ -3,6 +3,7 @@
 import numpy as np
 
 from fepost._core.arrays import Mask
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.loading.choice import check_steps
 from fepost.loading.cycle import Cycle
@@ -11,9 +12,9 @@ from fepost.mesh.geometry import Geometry
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import blocks_within, used_sites
 from fepost.mesh.units import Units
+from fepost.model.checks import check_model
 from fepost.model.flat import settle_flat_cells
 from fepost.model.model import Model, Zone
-from fepost.model.plausibility import check_model
 from fepost.model.selection import cells_by_material, select
 from fepost.model.settings import ModelSettings
 from fepost.readers import Results
@@ -50,10 +51,9 @@ def build_model(
     if not volumes.any():
         raise InputError(f"The cells of {results.name} have no volume. Check its coordinates.")
     if folded.any():
-        checks.append(
-            f"{folded.sum():,} cells, such as cell {mesh.cell_ids[folded.argmax()]}, are folded over themselves. "
-            "Their volume and stress are doubtful: check the mesh and its node order."
-        )
+        text = f"{folded.sum():,} cells, such as cell {mesh.cell_ids[folded.argmax()]}, are folded over themselves."
+        remedy = "Their volume and stress are doubtful: check the mesh and its node order."
+        checks.append(Check("element", "caution", text, remedy))
 
     element_blocks = blocks_within(stress.sites.element_blocks, assessed)
     zones = []

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers, Mask
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES
 from fepost.mesh.geometry import REVOLVED, SOLID
@@ -22,7 +23,7 @@ class FlatCells:
     idealisations: Integers
     depth: Floats
     skins: Mask
-    checks: list[str]
+    checks: list[Check]
 
 
 def settle_flat_cells(
@@ -81,18 +82,17 @@ def _is_curved(mesh: Mesh, cells: Integers) -> bool:
     return bool(spread[0] > 1e-8 * spread[2])
 
 
-def _checks(mesh: Mesh, kinds: Integers, depth: Floats, one_faced: Mask) -> list[str]:
+def _checks(mesh: Mesh, kinds: Integers, depth: Floats, one_faced: Mask) -> list[Check]:
     checks = []
     unknown = np.flatnonzero(one_faced & (kinds == Idealisation.UNKNOWN))
     if (one_faced & (kinds == Idealisation.SHELL)).any() or (unknown.size and _is_curved(mesh, unknown)):
-        checks.append(
-            "The shell cells have stress on one surface only. Bending may make the other face worse: "
-            "write the stress on both the top and the bottom."
-        )
+        text = "The shell cells have stress on one surface only, and bending may make the other face worse."
+        checks.append(Check("element", "blocks", text, "Write the stress on both the top and the bottom."))
     if lacking := np.count_nonzero(np.isnan(depth)):
-        remedy = "Give --thickness in mm" + (", or --idealisation axisymmetric." if unknown.size else ".")
-        checks.append(
+        text = (
             f"The volume of {lacking:,} flat cells is unknown, so there are no influence volumes and no failure "
-            f"probability, and banvillet judges each point alone. {remedy}"
+            "probability, and banvillet judges each point alone."
         )
+        remedy = "Give --thickness in mm" + (", or --idealisation axisymmetric." if unknown.size else ".")
+        checks.append(Check("method", "note", text, remedy))
     return checks

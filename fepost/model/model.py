@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers, Mask
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.loading.cycle import Cycle
 from fepost.loading.history import History, load_history
@@ -65,7 +66,7 @@ class Model:
     sites: Integers
     zones: tuple[Zone, ...]
     volumes: Floats
-    checks: list[str]
+    checks: list[Check]
 
     @property
     def mesh(self) -> Mesh:

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 
+from fepost._core.checks import Check
 from fepost.criteria.criterion import Criterion
 from fepost.model.model import CriticalPoint
 from fepost.reliability.estimate import Estimate
@@ -19,4 +20,4 @@ class ScatterResult:
     target_probability: float
     target_load_factor: float
     required_safety_factor: float | None
-    checks: list[str]
+    checks: list[Check]

@@ -116,7 +116,7 @@ def assess_volumes(
             constants[critical],
             _size_effect(constants[critical], critical, result.volumes, risk),
         )
-        result.checks += [assumption for each in constants.values() for assumption in each.assumptions]
+        result.checks += [assumption for each in constants.values() for assumption in each.checks]
         result.checks += _convergence_checks(link, risk)
     return result
 

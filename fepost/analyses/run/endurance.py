@@ -6,6 +6,7 @@ from functools import partial
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost.analyses.cluster import map_on_cluster
 from fepost.analyses.run.settings import RunJob
 from fepost.criteria.banvillet import BANVILLET
@@ -63,7 +64,7 @@ class Endurance:
         return result.point.cell_id, result.point.position
 
     @property
-    def checks(self) -> list[str]:
+    def checks(self) -> list[Check]:
         return [*self.model.checks, *self.volumes.checks, *(self.scatter.checks if self.scatter else ())]
 
 

@@ -1,0 +1,17 @@
+"""The doubts that a model raises, whatever the analysis. One file a kind."""
+
+from fepost._core.checks import Check
+from fepost.model.checks.plausibility import check_material, check_stress, check_units
+from fepost.model.checks.static import check_static
+from fepost.model.model import Model
+from fepost.model.settings import ModelSettings
+
+
+def check_model(model: Model, settings: ModelSettings) -> list[Check]:
+    """What cannot be right is refused."""
+    return [
+        *check_stress(model),
+        *check_units(model, settings),
+        *check_material(model, settings),
+        *check_static(model),
+    ]
