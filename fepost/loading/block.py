@@ -1,11 +1,13 @@
 """The stress history of some points, in the form that kernels take."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers
+
+_INSTANTS_A_PIECE = 128
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,6 +42,14 @@ class Block:
         """The whole history, (instants, points, 6)."""
         varying = self.cases if self.weights is None else np.tensordot(self.weights, self.cases, axes=1)
         return varying if self.constant is None else varying + self.constant
+
+    def instants_in_pieces(self) -> Iterator[Floats]:
+        """As `instants`, a few at a time: a long record superposed at once could fill the memory."""
+        if self.weights is None:
+            yield self.instants()
+            return
+        for start in range(0, len(self.weights), _INSTANTS_A_PIECE):
+            yield replace(self, weights=self.weights[start : start + _INSTANTS_A_PIECE]).instants()
 
     def take(self, points: slice | Integers) -> "Block":
         """The history of some of the points."""

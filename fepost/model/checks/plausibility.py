@@ -31,7 +31,8 @@ def check_stress(model: Model) -> list[Check]:
 def check_units(model: Model, settings: ModelSettings) -> list[Check]:
     history, units = model.history, model.units
     sites = history.most_stressed(model.sites)
-    peak = float(np.abs(history.block(sites, with_corners=True).at_corners().instants()).max())
+    corners = history.block(sites, with_corners=True).at_corners()
+    peak = max(float(np.abs(piece).max()) for piece in corners.instants_in_pieces())
     checks = units.check_peak(peak, f"near {model.name_site(int(sites[0]))}")
     checks += units.check_size(float(np.ptp(model.mesh.points, axis=0).max()))
     if settings.length_unit is None and units.stress not in ("MPa", "Pa"):
