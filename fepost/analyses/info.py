@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost._core.progress import report_progress
 from fepost.mesh.cells import cell_type_name
@@ -18,8 +19,8 @@ from fepost.tensors.arrays import von_mises
 
 def describe(
     results: Results, field: str | None = None, component_order: str | Sequence[str] | None = None
-) -> dict[str, Any]:
-    """The summary of `fepost info`, in the file's own units.
+) -> tuple[dict[str, Any], list[Check]]:
+    """The summary of `fepost info`, in the file's own units, and its checks.
 
     A file whose stress is absent or in doubt is still described, with the reason among the warnings.
     A `field` or `component_order` that does not fit raises `InputError`.
@@ -29,7 +30,7 @@ def describe(
     stress = _stress(results, field, component_order, checks)
     peaks = _peaks(stress, len(mesh.cell_types), checks) if stress else {}
     no_peak = {"max_von_mises": None, "peak_stress": None}
-    return {
+    body = {
         "format": results.format,
         "points": len(mesh.points),
         "cells": len(mesh.cell_types),
@@ -44,11 +45,13 @@ def describe(
             {"number": step.number, "time": step.time, "kind": step.kind, **peaks.get(step.number, no_peak)}
             for step in results.steps
         ],
-        "warnings": checks,
     }
+    return body, checks
 
 
-def _stress(results: Results, field: str | None, order: str | Sequence[str] | None, checks: list[str]) -> Tensor | None:
+def _stress(
+    results: Results, field: str | None, order: str | Sequence[str] | None, checks: list[Check]
+) -> Tensor | None:
     if field is not None:
         choose_field(with_both_faces(results), "stress", field)  # a wrong name is an error, not a warning
     try:
@@ -56,16 +59,23 @@ def _stress(results: Results, field: str | None, order: str | Sequence[str] | No
     except InputError as error:
         if order is not None:
             raise
-        checks.append(str(error))
+        checks.append(Check("unassessed", "caution", str(error), "Nothing can be assessed until the stress is found."))
         return None
     checks += stress.checks
     return stress
 
 
-def _peaks(stress: Tensor, cells: int, checks: list[str]) -> dict[int, dict[str, Any]]:
+def _peaks(stress: Tensor, cells: int, checks: list[Check]) -> dict[int, dict[str, Any]]:
     """Each step's largest von Mises stress. A step with any value that is not finite has none."""
     if left_out := cells - sum(len(block.cells) for block in stress.sites.element_blocks):
-        checks.append(f"{left_out} of {cells} cells have no stress, or are of a type that fepost sets aside.")
+        checks.append(
+            Check(
+                "unassessed",
+                "note",
+                f"{left_out} of {cells} cells have no stress, or are of a type that fepost sets aside.",
+                "If they carry load, have the solver write their stress.",
+            )
+        )
     rows = used_sites(stress.sites.element_blocks, stress.sites.count)
     peaks, not_finite = {}, []
     for done, step in enumerate(stress.steps if rows.size else (), 1):
@@ -80,7 +90,11 @@ def _peaks(stress: Tensor, cells: int, checks: list[str]) -> dict[int, dict[str,
     if not_finite:
         others = f" and {len(not_finite) - 1} more" if len(not_finite) > 1 else ""
         checks.append(
-            f"{stress.name} is missing, NaN or infinite in some cells in step {not_finite[0]}{others}. "
-            "Check that the solver converged."
+            Check(
+                "unassessed",
+                "caution",
+                f"{stress.name} is missing, NaN or infinite in some cells in step {not_finite[0]}{others}.",
+                "Check that the solver converged.",
+            )
         )
     return peaks

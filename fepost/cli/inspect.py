@@ -23,9 +23,9 @@ def info(
 
     with working():
         results = read(sources[0] if len(sources) == 1 else sources)
-        body = describe(results, field, component_order)
+        body, checks = describe(results, field, component_order)
     settings = {"field": field, "component_order": component_order}
-    show(make_summary("info", body, body.pop("warnings"), results.paths, settings), outline, as_json)
+    show(make_summary("info", body, checks, results.paths, settings), outline, as_json)
 
 
 def material(

@@ -6,6 +6,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.loading.cycle import Cycle, Load, harmonic_weights, parse_steps, read_channels
 from fepost.readers.results import Results
@@ -49,7 +50,10 @@ def choose_cycle(
             f"A single step of {results.name} is no cycle. Say how the load varies with --load-ratio "
             "(-1 fully reversed, 0 on and off), or give more steps."
         )
-    return Cycle(numbers, weights, constant, load_factor=load_factor, checks=checks)
+    listed = steps is not None
+    return Cycle(
+        numbers, weights, constant, load_factor=load_factor, checks=checks, listed=listed, load_ratio=load_ratio
+    )
 
 
 def _ratio_weights(results: Results, steps: Sequence[int], load_ratio: float) -> Floats:
@@ -65,7 +69,7 @@ def _ratio_weights(results: Results, steps: Sequence[int], load_ratio: float) ->
 
 def chosen_steps(
     results: Results, stress: Tensor, steps: str | None, leave: Sequence[int] = ()
-) -> tuple[tuple[int, ...], list[str]]:
+) -> tuple[tuple[int, ...], list[Check]]:
     """The steps that the user lists, or else every load step with stress, apart from those to `leave`."""
     if steps is not None:
         numbers = parse_steps(steps, len(results.steps))
@@ -79,7 +83,12 @@ def chosen_steps(
             f"{results.name} has no load step. {cause}. Give the result of a static or transient analysis."
         )
     checks = [
-        f"{kinds.count(kind)} of the steps of {results.name} are left out: each is {_NOT_A_STATE[kind]}."
+        Check(
+            "cycle",
+            "note",
+            f"{kinds.count(kind)} of the steps of {results.name} are left out: each is {_NOT_A_STATE[kind]}.",
+            "Only the steps of static and transient analyses make a cycle.",
+        )
         for kind in dict.fromkeys(kinds)
     ]
     return tuple(numbers), checks

@@ -26,6 +26,7 @@ _INSTANTS_A_PERIOD = 144
 _INSTANTS_A_MIXED_PERIOD = 1440
 _MOST_MIXED_INSTANTS = 2880
 _MOST_PERIODS = 100
+_MOST_NAMED = 6
 
 
 class Load(Settings):
@@ -51,7 +52,7 @@ class Load(Settings):
 class Cycle:
     """`weights` is (instants, steps), or None where the steps are the instants. `constant` maps steps to factors.
 
-    The `load_factor` multiplies all but the constant loads.
+    The `load_factor` multiplies all but the constant loads. The steps are `listed` where the user chose them.
     """
 
     steps: tuple[int, ...]
@@ -60,6 +61,26 @@ class Cycle:
     is_harmonic: bool = False
     load_factor: float = 1.0
     checks: Sequence[Check] = ()
+    listed: bool = False
+    load_ratio: float | None = None
+
+    @property
+    def words(self) -> str:
+        """The cycle in a few words, such as "steps 2 to 9 in turn"."""
+        count = len(self.steps)
+        if self.weights is None:
+            words = f"{name_steps(self.steps)} in turn"
+        elif self.load_ratio is not None:
+            words = f"{name_steps(self.steps)} at a load ratio of {self.load_ratio:g}"
+        elif not self.is_harmonic:
+            words = f"{self.instants:,} instants of {count} {'channel' if count == 1 else 'channels'}"
+        elif count == 1:
+            words = f"{name_steps(self.steps)} as a harmonic load"
+        elif self.instants == 2:
+            words = f"{count} loads in phase"
+        else:
+            words = f"{count} loads {'at several frequencies' if self.waves is None else 'out of phase'}"
+        return f"{words}, on a constant load" if self.constant else words
 
     @property
     def instants(self) -> int:
@@ -77,6 +98,22 @@ class Cycle:
     def corners(self) -> Integers | None:
         """The instants on the load path's convex hull, where it pays to find them."""
         return None if self.weights is None else corner_instants(self.weights)
+
+
+def name_steps(numbers: Sequence[int]) -> str:
+    """Such as "step 2", "steps 6 and 8" or "steps 2 to 9 and 12". A long list is only counted."""
+    runs: list[list[int]] = []
+    for number in numbers:
+        if not runs or number != runs[-1][-1] + 1:
+            runs.append([])
+        runs[-1].append(number)
+    parts: list[str] = []
+    for run in runs:
+        parts += [f"{run[0]} to {run[-1]}"] if len(run) > 2 else map(str, run)
+    if len(parts) > _MOST_NAMED:
+        return f"{len(numbers):,} steps between {min(numbers)} and {max(numbers)}"
+    listing = " and ".join(filter(None, [", ".join(parts[:-1]), parts[-1]]))
+    return f"step {listing}" if len(numbers) == 1 else f"steps {listing}"
 
 
 def parse_steps(text: str, last: int) -> list[int]:

@@ -15,6 +15,7 @@ from typing import Any
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.loading.choice import chosen_steps
 from fepost.mesh.cells import SHAPES
@@ -43,7 +44,14 @@ def convert(source: Path, folder: Path, field: str | None, component_order: str 
     elif not at_points and (location != "cells" or any(block.sites.shape[1] > 1 for block in element_blocks)):
         name = _WORST
         lacks.append("the stress at each of a cell's sites")
-        checks.append(f"Each cell shows {name}: the stress at its site with the highest von Mises in that step.")
+        checks.append(
+            Check(
+                "mesh",
+                "note",
+                f"Each cell shows {name}: the stress at its site with the highest von Mises in that step.",
+                "Assess the result file itself to use every site.",
+            )
+        )
 
     times = [step.time for step in stress.steps if step.number in numbers]
     if None in times or any(later <= earlier for earlier, later in pairwise(times)):  # type: ignore[operator]
@@ -53,8 +61,8 @@ def convert(source: Path, folder: Path, field: str | None, component_order: str 
         shown = (_at_points if at_points else _worst_of_cells)(mesh, element_blocks, stress.load(number))
         steps.append({"number": number, "time": time, "file": f"step_{number}.vtu"})
         _write_step(folder / f"step_{number}.vtu", mesh, name, shown, number, at_points)
-    checks = [*results.checks, *stress.checks, *checks]
-    return {"steps": steps, "array": name, "warnings": checks, "lacks": lacks}
+    warnings = [f"{check.text} {check.remedy}" for check in (*results.checks, *stress.checks, *checks)]
+    return {"steps": steps, "array": name, "warnings": warnings, "lacks": lacks}
 
 
 def _lacks(results: Results, stress: Tensor) -> list[str]:

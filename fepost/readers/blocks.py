@@ -31,9 +31,9 @@ def join_blocks(blocks: Sequence[Block]) -> Results:
         return first
     labels = [names[-1] if names else f"block {number}" for number, (names, _) in enumerate(blocks, 1)]
     checks = [
-        warning if len(blocks) == 1 else f"In {label}: {warning}"
+        check if len(blocks) == 1 else check.within(f"In {label}")
         for label, member in zip(labels, members, strict=True)
-        for warning in member.checks
+        for check in member.checks
     ]
     return replace(
         first,

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import Literal
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites
 
@@ -75,7 +76,7 @@ class Results:
     mesh: Mesh
     steps: tuple[Step, ...]
     fields: tuple[Field, ...]
-    checks: tuple[str, ...] = ()
+    checks: tuple[Check, ...] = ()
     copies: int = 1
 
     @property

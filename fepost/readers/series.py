@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites
@@ -34,7 +35,14 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
         if first is None:
             first = member
         elif _has_moved(member.mesh, first.mesh, label, labels[0]):
-            checks.append(f"The nodes move a little through the series. The mesh of {labels[0]} is used.")
+            checks.append(
+                Check(
+                    "mesh",
+                    "note",
+                    f"The nodes move a little through the series. The mesh of {labels[0]} is used.",
+                    "Write every instant on the undeformed mesh.",
+                )
+            )
         if member.copies != first.copies:
             raise InputError(
                 f"{label} is one of {member.copies} sectors of its part, but {labels[0]} is one of {first.copies}. "

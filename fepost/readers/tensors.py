@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.sites import Sites
 from fepost.readers.candidates import choose_field, covers_solids
@@ -40,7 +41,7 @@ class Tensor:
     name: str
     sites: Sites
     steps: tuple[Step, ...]
-    checks: tuple[str, ...]
+    checks: tuple[Check, ...]
     load: Callable[[int], Floats]
     has_zz: bool = True
 
@@ -58,13 +59,20 @@ def find_tensor(
     """
     field = choose_field(with_both_faces(results), quantity, name)
     title = f"The field {field.name} of {results.name}"
-    checks: list[str] = []
+    checks: list[Check] = []
     steps = tuple(step for step in results.steps if field.steps is None or step.number in field.steps)
     if not steps:
         raise InputError(f"{title} has values in no step. Ask the solver to write the {quantity}.")
     held = frozenset(step.number for step in steps)
     if lacking := [step.number for step in results.steps if step.is_load and step.number not in held]:
-        checks.append(f"{title} is missing from {_steps_in_words(lacking)}.")
+        checks.append(
+            Check(
+                "cycle",
+                "caution",
+                f"{title} is missing from {_steps_in_words(lacking)}.",
+                f"If those steps are part of the cycle, have the solver write the {quantity} in them.",
+            )
+        )
 
     if component_order is None:
         axes = _stored_order(field, title, steps[-1].number, checks)
@@ -106,7 +114,7 @@ def _is_order(axes: Sequence[str | None]) -> bool:
     return len(set(named)) == len(named) and {"xx", "yy"} <= set(named)
 
 
-def _stored_order(field: Field, title: str, step: int, checks: list[str]) -> Sequence[str | None]:
+def _stored_order(field: Field, title: str, step: int, checks: list[Check]) -> Sequence[str | None]:
     if field.components is not None:
         if _is_order(axes := axes_of(field.components)):
             return axes
@@ -117,8 +125,12 @@ def _stored_order(field: Field, title: str, step: int, checks: list[str]) -> Seq
     elif field.width == 3 or (field.width == 4 and not _may_be_matrix(field.load(step))):
         order = _IN_PLANE if field.width == 3 else COMPONENTS[:4]
         checks.append(
-            f"{title} does not name its components. They are taken as {', '.join(order)}; "
-            "--component-order gives another order."
+            Check(
+                "axes",
+                "note",
+                f"{title} does not name its components. They are taken as {', '.join(order)}.",
+                "--component-order gives another order.",
+            )
         )
         return order
     names = f" ({', '.join(field.components)})" if field.components else ""
@@ -132,7 +144,7 @@ def _may_be_matrix(values: Floats) -> bool:
     return bool(values[:, 1].any() and np.allclose(values[:, 1], values[:, 2], rtol=1e-6, atol=0, equal_nan=True))
 
 
-def _given_order(field: Field, title: str, order: str | Sequence[str], checks: list[str]) -> Sequence[str | None]:
+def _given_order(field: Field, title: str, order: str | Sequence[str], checks: list[Check]) -> Sequence[str | None]:
     words = re.findall(r"[^\s,;]+", order) if isinstance(order, str) else [str(word) for word in order]
     axes = axes_of(words)
     # Columns after a whole tensor, such as von Mises and the principal values, need no name.
@@ -145,8 +157,13 @@ def _given_order(field: Field, title: str, order: str | Sequence[str], checks: l
     stored = axes_of(field.components or ())
     if _is_order(stored) and any(a not in (b, (b or "")[::-1]) for a, b in zip(axes, stored, strict=False)):
         checks.append(
-            f"{title} names its components {', '.join(field.components or ())}, "
-            f"but they are read as {', '.join(words)}, as --component-order asks."
+            Check(
+                "axes",
+                "caution",
+                f"{title} names its components {', '.join(field.components or ())}, but they are read as "
+                f"{', '.join(words)}, as --component-order asks.",
+                "Leave out --component-order if the names in the file are right.",
+            )
         )
     return axes
 

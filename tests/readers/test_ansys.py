@@ -153,7 +153,7 @@ def test_layered_solids_are_set_aside(library, tmp_path):
     points, elements = cubes(2)
     elements[0].stress = [np.ones((24, 6))]
     results = fepost.read(write_rst(tmp_path / "a.rst", points, elements))
-    assert "1 layered solids of type 185" in results.checks[0]
+    assert "1 layered solids of type 185" in results.checks[0].text
     assert find_tensor(results, "stress").sites.element_blocks[0].cells.tolist() == [1]
 
 

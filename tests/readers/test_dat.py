@@ -229,7 +229,7 @@ def test_a_shell_in_pure_bending(tmp_path, output):
     deck = flat_deck("S", "8R", output, bent, "*SHELL SECTION,ELSET=E,MATERIAL=M").replace("2e5,.3", "2e5,0")
     frd, on_faces = solve(tmp_path, deck), 6 * 10 / (2 * 0.5**2)
     assert summary(frd)["volume"] == summary(frd.with_suffix(".dat"))["volume"] == pytest.approx(4)
-    assert any("bending is lost" in each for each in fepost.read(frd).checks) == (output == "2D")
+    assert any("bending is lost" in each.text for each in fepost.read(frd).checks) == (output == "2D")
     bending = stress_of(frd.with_suffix(".dat") if output == "2D" else frd)[:, 0]
     assert [bending.min(), bending.max()] == pytest.approx([-on_faces, on_faces], rel=1e-3)
 

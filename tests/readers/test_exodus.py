@@ -64,7 +64,7 @@ def test_real_files(name, row, expected, volume):
 
 def test_a_projection_is_the_default_and_names_its_source():
     path = shared("solver_files/exodus/lcm_tet10_dyn.e")
-    assert "Cauchy_Stress@gauss_points" in fepost.read(path).checks[0]
+    assert "Cauchy_Stress@gauss_points" in fepost.read(path).checks[0].remedy
     stress, values = last_stress(path, "Cauchy_Stress@gauss_points")  # refused, were the matrices misread
     assert values.shape == (6 * 5, 6)
     assert stress.sites.element_blocks[0].natural is None
@@ -147,7 +147,9 @@ def test_a_shell_needs_both_faces(tmp_path):
     in_plane = {name: value for name, value in faces.items() if "z" not in name}
     by_block = [spelt("stress_{}"), spelt("stress_{}"), in_plane]
     path = write_cells(tmp_path / "a.e", by_block, ["HEX8", "SHELL4", "SHELL4"])
-    assert fepost.read(path).checks == ("Shell blocks without top and bottom stress are set aside: block_20.",)
+    assert [check.text for check in fepost.read(path).checks] == [
+        "Shell blocks without top and bottom stress are set aside: block_20."
+    ]
     stress, values = last_stress(path)
     solid, shell = stress.sites.element_blocks
     assert (solid.cells.tolist(), shell.cells.tolist(), shell.natural[:, 2].tolist()) == ([0], [2], [0, 1])

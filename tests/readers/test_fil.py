@@ -122,7 +122,7 @@ def test_shell_faces_beside_a_beam(saved, layers):
     assert volume(path) == pytest.approx(1)
     if len(layers) > 1:
         assert element_block.natural[:, 2].tolist() == [(layer - 1) / 4 for layer in layers]
-    assert any("lack the stress on a face" in each for each in fepost.read(path).checks) == (len(layers) == 1)
+    assert any("lack the stress on a face" in each.text for each in fepost.read(path).checks) == (len(layers) == 1)
 
 
 def test_local_directions_are_turned(saved):

@@ -59,7 +59,7 @@ def test_plane_tensors_are_padded_with_a_warning():
     for stored, expected in [([1, 2, 4], [1, 2, 0, 4, 0, 0]), ([1, 2, 3, 4], [1, 2, 3, 4, 0, 0])]:
         results = results_with({"stress": stored}, plane=True)
         assert found(results) == expected
-        assert "--component-order" in find_tensor(results, "stress").checks[0]
+        assert "--component-order" in find_tensor(results, "stress").checks[0].remedy
     assert found(results, component_order="xx,zz,yy,xy") == [1, 3, 2, 4, 0, 0]
     matrix = results_with({"stress": [1, 4, 4, 2]}, plane=True)
     with pytest.raises(InputError, match="2 × 2 matrix"):
@@ -80,7 +80,7 @@ def test_an_order_that_the_format_leaves_open_is_asked_for_and_one_that_it_names
         found(replace(results, fields=(replace(results.fields[0], usual_order=None),)))
     named = replace(results, fields=(replace(results.fields[0], components=("xx", "yy", "zz", "xy", "yz", "zx")),))
     assert not find_tensor(named, "stress", component_order="xx,yy,zz,xy,yz,xz").checks
-    assert "names its components" in find_tensor(named, "stress", component_order="xx,yy,zz,xy,xz,yz").checks[0]
+    assert "names its components" in find_tensor(named, "stress", component_order="xx,yy,zz,xy,xz,yz").checks[0].text
 
 
 def test_shear_strain():
@@ -121,18 +121,19 @@ def test_description_ignores_leftover_points_and_hides_no_nan():
     for corner in (TENSOR, [np.nan] * 6):
         grids.append(pv.UnstructuredGrid([4, 0, 1, 2, 3], [10], np.vstack([np.zeros(3), np.eye(3), np.ones(3)])))
         grids[-1]["stress"] = np.array([OTHER, corner, OTHER, OTHER, [1e9, 0, 0, 0, 0, np.nan]])
-    summary = json.loads(json.dumps(describe(read(grids)), allow_nan=False))
+    body, checks = describe(read(grids))
+    summary = json.loads(json.dumps(body, allow_nan=False))
     assert (summary["points"], summary["cells"], summary["cell_types"]) == (5, 1, {"tetra": 1})
     assert [step["max_von_mises"] for step in summary["steps"]] == [pytest.approx(53100**0.5), None]
     assert [step["peak_stress"] for step in summary["steps"]] == [TENSOR, None]
-    assert "step 2" in summary["warnings"][0]
+    assert "step 2" in checks[0].text
 
 
 def test_a_file_in_doubt_is_still_described():
     results = results_with({"stress": TENSOR, "sigma": OTHER})
-    summary = describe(results)
+    summary, checks = describe(results)
     assert (sorted(summary["fields"]), summary["stress_field"]) == (["sigma", "stress"], None)
-    assert "--field" in summary["warnings"][0]
-    assert describe(results, "sigma")["steps"][0]["peak_stress"] == OTHER
+    assert "--field" in checks[0].text
+    assert describe(results, "sigma")[0]["steps"][0]["peak_stress"] == OTHER
     with pytest.raises(InputError, match="no field 'tau'"):
         describe(results, "tau")

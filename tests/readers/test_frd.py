@@ -208,7 +208,7 @@ def test_sets_of_the_deck(saved):
 def test_a_doubtful_deck_gives_a_warning(saved, deck, warning):
     saved(deck, "job.inp")
     (found,) = read(saved(frd())).checks
-    assert warning in found
+    assert warning in found.text
 
 
 @pytest.mark.parametrize(

@@ -78,7 +78,7 @@ def test_polygons_are_described_but_not_assessed():
     results = fepost.read(shared("solver_files/med/slice_sief_noeu.med"))
     expected = np.array(manifest_row("med/slice_sief_noeu.med")["check_xx_yy_zz_xy_yz_xz"].split(","), float)
     np.testing.assert_allclose(find_tensor(results, "stress").load(1)[1409], expected, rtol=1e-6)
-    assert describe(results)["cell_types"] == {"polygon": 4432}
+    assert describe(results)[0]["cell_types"] == {"polygon": 4432}
     with pytest.raises(InputError, match=r"4,432 of a type that is not assessed \(polygon\)"):
         fepost.assess(results, "C20")
 
@@ -127,7 +127,7 @@ def test_plane_mesh(write, place):
 
 def test_shell_values_at_element_nodes_are_set_aside(write):
     results = fepost.read(write(block(C.QUAD, (2, 1, 1)), names=["resu____SIGM_ELNO", "resu____SIEF_ELGA"]))
-    assert "SIGM_ELNO is not read on 2 QU4 shell cells" in results.checks[0]
+    assert "SIGM_ELNO is not read on 2 QU4 shell cells" in results.checks[0].text
     assert find_tensor(results, "stress").name == "resu____SIEF_ELGA"
 
 
@@ -170,7 +170,7 @@ def test_modes_are_no_load_steps(write, result, values, times, kind):
         with pytest.raises(InputError, match="has no load step"):
             fepost.assess(results, "C20")
     elif times == FREQUENCIES:
-        assert "may be frequencies" in results.checks[0]
+        assert "may be frequencies" in results.checks[0].text
 
 
 def test_beam_forces_are_no_stress(write):
@@ -180,7 +180,7 @@ def test_beam_forces_are_no_stress(write):
         file["CHA/resu____SIEF_ELNO"].attrs["NOM"] = np.bytes_(names)
     results = fepost.read(path)
     assert not results.fields
-    assert "section forces" in results.checks[0]
+    assert "section forces" in results.checks[0].text
 
 
 def test_a_step_on_other_cells_is_refused(write):

@@ -147,7 +147,7 @@ def test_kinds_of_step(tmp_path):
     path = tetra(tmp_path, *real, heading(39, 69, 5, mark=50.0, sort=1, form=3), polar)
     results = fepost.read(path)
     assert [step.kind for step in results.steps] == ["static", "static", "mode", "mode", "harmonic", "harmonic"]
-    assert "subcase 1 more than once" in results.checks[0]
+    assert "subcase 1 more than once" in results.checks[0].text
     np.testing.assert_allclose([loaded(path, 5)[0], loaded(path, 6)[0]], [[3**0.5] * 6, [1] * 6], rtol=1e-6)
 
 
@@ -167,7 +167,7 @@ def test_corners_that_repeat_the_centre_get_a_warning(tmp_path):
     assert not fepost.read(write(tmp_path / "m.op2", steps)).checks
     for step in steps:
         step["stress"] = np.full_like(step["stress"], 8)
-    assert "STRESS(CORNER)" in fepost.read(write(tmp_path / "m.op2", steps)).checks[0]
+    assert "STRESS(CORNER)" in fepost.read(write(tmp_path / "m.op2", steps)).checks[0].remedy
 
 
 def test_the_deck_stands_in_for_a_missing_mesh(tmp_path):
@@ -183,7 +183,7 @@ def test_the_deck_stands_in_for_a_missing_mesh(tmp_path):
     results = fepost.read(path)
     np.testing.assert_array_equal(results.mesh.points, CORNERS)
     assert [each.name for each in results.paths] == ["m.op2", "m.fem", "grids.inc"]
-    assert "m.fem is used" in results.checks[0]
+    assert "m.fem is used" in results.checks[0].text
 
 
 NONLINEAR = [11, "GRID", *(word for node in range(5) for word in (node, *[1.0] * 15))]
@@ -231,7 +231,7 @@ def test_cut_and_foreign_files(tmp_path):
         with pytest.raises(fepost.InputError, match=message):
             fepost.read(path)
     path.write_bytes(whole[:-12])
-    assert "no end mark" in fepost.read(path).checks[0]
+    assert "no end mark" in fepost.read(path).checks[0].text
 
 
 def test_damage(tmp_path):

@@ -57,14 +57,14 @@ def test_the_meshes_of_a_series_must_match():
     for other, message in [(block(side=4), "64 points"), (block().scale(1.1), "away from"), (rewired, "other nodes")]:
         with pytest.raises(InputError, match=f"grid 2 .*{message}|{message}.* grid 1"):
             read([block(), other])
-    assert "move a little" in read([block(), block().scale(1.001)]).checks[0]
+    assert "move a little" in read([block(), block().scale(1.001)]).checks[0].text
 
 
 def test_an_instant_without_stress_is_reported():
     bare = block()
     bare.clear_data()
     stress = find_tensor(read([block(), bare, block()]), "stress")
-    assert stress.checks == ("The field stress of the grid is missing from step 2.",)
+    assert [check.text for check in stress.checks] == ["The field stress of the grid is missing from step 2."]
     with pytest.raises(InputError, match="not in step 2"):
         stress.load(2)
 

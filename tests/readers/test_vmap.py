@@ -45,13 +45,13 @@ def test_files_from_abaqus(name, element, node, idealisation, settings):
     expected = np.array(row["check_xx_yy_zz_xy_yz_xz"].split(","), float)
     np.testing.assert_allclose(stress.load(2)[element_block.sites[place, column]], expected, rtol=1e-6)
     assert fepost.assess(results, "C20", **settings).summary["volume"] > 0
-    assert any("declares SI units" in warning for warning in results.checks)
+    assert any("declares SI units" in check.text for check in results.checks)
 
 
 def test_nodes_are_counted_where_the_declared_type_is_wrong():
     results = fepost.read(shared("solver_files/vmap/beam_2d_squ_lin_and_quad.vmap"))
     mesh = results.mesh
-    assert any(warning.startswith("Part 2 has no STRESS_CAUCHY in some steps") for warning in results.checks)
+    assert any(check.text.startswith("Part 2 has no STRESS_CAUCHY in some steps") for check in results.checks)
     assert mesh.cell_types.tolist() == [C.QUADRATIC_QUAD] * 8 + [C.QUAD] * 8
     assert mesh.cell_sets["PART-1-1-2.ALL"].tolist() == list(range(8, 16))
 
@@ -134,7 +134,7 @@ def test_values_that_do_not_fit_are_not_read(path):
         del file["VMAP/SYSTEM/INTEGRATIONTYPES"]
     results = fepost.read(path)
     assert not results.fields
-    assert any("STRESS_CAUCHY at gauss points is not read" in warning for warning in results.checks)
+    assert any("STRESS_CAUCHY at gauss points is not read" in check.text for check in results.checks)
 
 
 def test_damage(path, tmp_path):

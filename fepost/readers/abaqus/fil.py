@@ -12,6 +12,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.readers.abaqus.model import read_mesh
@@ -176,8 +177,12 @@ def _results(stamp: Stamp, mesh: Mesh, is_usual: Integers, states: list[_State])
     checks = []
     if contents.stress_lacks_a_face():
         checks.append(
-            f"Some shells of {stamp.path.name} lack the stress on a face, so their bending may be understated. "
-            "List no section points under *EL FILE, and Abaqus writes both faces."
+            Check(
+                "element",
+                "blocks",
+                f"Some shells of {stamp.path.name} lack the stress on a face, so their bending may be understated.",
+                "List no section points under *EL FILE, and Abaqus writes both faces.",
+            )
         )
     steps = tuple(contents.step(number, state) for number, state in enumerate(states, 1))
     return Results("fil", (stamp.path,), mesh, steps, fields, tuple(checks))

@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers, Mask
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.readers.ansys.child import Child
 from fepost.readers.ansys.elements import SHELLS, Elements, Group, build_elements
@@ -72,7 +73,12 @@ def _read(path: Path, child: Child) -> Results:
     if copies > 1:
         wanted &= mesh.cell_ids <= (header["csEls"] or np.inf)  # the rest are the solver's duplicate of the sector
         checks.append(
-            f"{path.name} is one of {copies} cyclic sectors. All are counted, so give no --symmetry for them."
+            Check(
+                "mesh",
+                "note",
+                f"{path.name} is one of {copies} cyclic sectors. All are counted.",
+                "Give no --symmetry for them.",
+            )
         )
     corners, layered = np.zeros(len(rows), dtype=np.int64), np.zeros(len(rows), dtype=bool)
     for group in elements.groups:
@@ -105,25 +111,35 @@ def _within(groups: list[Group], wanted: Mask) -> list[Group]:
     return [replace(group, cells=group.cells[rows], nodes=group.nodes[rows]) for group, rows in kept if rows.any()]
 
 
-def _check_solution(path: Path, header: dict[str, Any], sets: list[dict[str, Any]]) -> list[str]:
+def _check_solution(path: Path, header: dict[str, Any], sets: list[dict[str, Any]]) -> list[Check]:
     """Refuses a file that is not the whole solution on one mesh, and returns what else the user should know."""
     checks = []
     if header["Glbnnod"] > header["nnod"]:
         share = f"holds {header['nnod']:,} of the {header['Glbnnod']:,} nodes of a distributed solution"
         if path.stem[-1:].isdigit() or header["ptrGNOD"]:
             raise InputError(f"{path} {share}. Give the combined file; the command COMBINE,RST writes it.")
-        checks.append(f"{path.name} {share}. Check that it has the whole part.")
+        checks.append(Check("unassessed", "blocks", f"{path.name} {share}.", "Check that it has the whole part."))
     if len({(int(each["geomID"]), int(each["nelm"])) for each in sets}) > 1:
         raise InputError(f"The mesh of {path} changes between its sets. Solve again on one mesh, without remeshing.")
     if any(each["ptrESL"] and each["rxtrap"] == 0 for each in sets):
         checks.append(
-            f"The corner values of {path.name} are copies from the Gauss points (ERESX,NO), so they miss the peak at "
-            "the surface."
+            Check(
+                "mesh",
+                "caution",
+                f"The corner values of {path.name} are copies from the Gauss points (ERESX,NO), so they miss the peak "
+                "at the surface.",
+                "Solve again with ERESX,YES.",
+            )
         )
     if header["nlgeom"]:
         checks.append(
-            f"{path.name} is a large-deflection solution. If the part turns far within the cycle, that turning is "
-            "counted as a change of stress."
+            Check(
+                "axes",
+                "caution",
+                f"{path.name} is a large-deflection solution. If the part turns far within the cycle, that turning is "
+                "counted as a change of stress.",
+                "Assess a part that turns in axes that turn with it.",
+            )
         )
     return checks
 
@@ -148,7 +164,7 @@ def _steps(path: Path, header: dict[str, Any]) -> tuple[Step, ...]:
     return tuple(Step(number, time, kind) for number, time in enumerate(times.tolist(), 1))
 
 
-def _left_out(path: Path, elements: Elements, layered: Mask, is_all: bool) -> list[str]:
+def _left_out(path: Path, elements: Elements, layered: Mask, is_all: bool) -> list[Check]:
     """Names the elements that may carry load and whose stress is not read."""
     shells = np.isin(elements.numbers, list(SHELLS))
     kinds = {"shells": shells, "layered solids": layered, "other elements": elements.others() & ~shells}
@@ -163,7 +179,18 @@ def _left_out(path: Path, elements: Elements, layered: Mask, is_all: bool) -> li
             f"{path} has no element whose stress is read ({listed or 'it has no structural ones'}). {reads}. "
             "Model the critical region with solids."
         )
-    return [f"{reads}. These are set aside: {listed}."] if listed else []
+    return (
+        [
+            Check(
+                "unassessed",
+                "note",
+                f"{reads}. These are set aside: {listed}.",
+                "Model the critical region with solids.",
+            )
+        ]
+        if listed
+        else []
+    )
 
 
 def _load(child: Child, name: str, groups: list[tuple[Integers, int]], step: int) -> Floats:

@@ -9,6 +9,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.cells import QUAD, SHAPES, CellType
 from fepost.mesh.gauss import gauss_points
@@ -57,7 +58,14 @@ def read(path: Path) -> Results:
     steps = tuple(Step(number, state.tables[0].time, state.kind) for number, state in enumerate(states, 1))
     checks = list(model.checks)
     if model.of_type("S4R").any():
-        checks.append("S4R shells have one point, on the mid-surface, so their bending is lost. Use S4 or S8R.")
+        checks.append(
+            Check(
+                "element",
+                "blocks",
+                "S4R shells have one point, on the mid-surface, so their bending is lost.",
+                "Use S4 or S8R.",
+            )
+        )
     return Results("dat", (path, *mesh_paths), model.mesh, steps, tuple(fields), tuple(checks), model.copies)
 
 

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers, Mask
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites, sites_at_nodes
@@ -54,14 +55,26 @@ def read_model(path: Path) -> tuple[Contents, Model]:
     return contents, model
 
 
-def _lost_bending(path: Path, model: Model) -> list[str]:
+def _lost_bending(path: Path, model: Model) -> list[Check]:
     """Flat output holds the mean of a shell's two faces."""
     flat = is_flat(model.mesh)
-    cause = "stress of the mid-surface alone: bending is lost, and the result may be unsafe. Solve with OUTPUT=3D"
+    cause = "stress of the mid-surface alone: bending is lost, and the result may be unsafe"
     if (flat & model.of_type("S")).any():
-        return [f"The shells of {path.name} have the {cause} on *EL FILE."]
+        return [
+            Check(
+                "element", "blocks", f"The shells of {path.name} have the {cause}.", "Solve with OUTPUT=3D on *EL FILE."
+            )
+        ]
     if (flat & model.of_type("$")).any():
-        return [f"If the flat cells of {path.name} are shells, they have the {cause} on *EL FILE in that case."]
+        return [
+            Check(
+                "element",
+                "blocks",
+                f"If the flat cells of {path.name} are shells, they have the {cause}.",
+                f"In that case solve with OUTPUT=3D on *EL FILE. If they are plane elements, put {path.stem}.inp "
+                "beside the file.",
+            )
+        ]
     return []
 
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers, Mask
+from fepost._core.checks import Check
 from fepost.mesh.cells import HEXAHEDRON, SHAPES, WEDGE
 from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.readers.abaqus.elements import element_type
@@ -25,7 +26,7 @@ class Model:
     types: Integers
     type_names: list[str] = field(default_factory=lambda: [""])
     copies: int = 1
-    checks: list[str] = field(default_factory=list)
+    checks: list[Check] = field(default_factory=list)
 
     def of_type(self, pattern: str) -> Mask:
         """The cells whose type's name starts with this regular expression."""
@@ -51,7 +52,14 @@ def model_of(mesh: Mesh, deck: Deck) -> Model:
             deck.fault = str(error).rstrip(".")
     if deck.fault:
         name = deck.paths[0].name if deck.paths else "the deck"
-        model.checks.append(f"The element sets and sections of {name} were not read: {deck.fault}.")
+        model.checks.append(
+            Check(
+                "element",
+                "caution",
+                f"The element sets and sections of {name} were not read: {deck.fault}.",
+                "Mend the deck, or put the one that was solved beside the result.",
+            )
+        )
     _count_copies(model)
     return model
 
@@ -71,8 +79,12 @@ def _add_deck(model: Model) -> None:
         model.mesh = replace(model.mesh, idealisations=kinds, thickness=thickness)
         if np.isnan(thickness[has_thickness]).any():
             model.checks.append(
-                f"{deck.paths[0].name} does not give each flat cell one thickness. For the true volume, "
-                "solve with OUTPUT=3D on *EL FILE."
+                Check(
+                    "mesh",
+                    "caution",
+                    f"{deck.paths[0].name} does not give each flat cell one thickness.",
+                    "For the true volume, solve with OUTPUT=3D on *EL FILE.",
+                )
             )
 
 
@@ -93,19 +105,34 @@ def _count_copies(model: Model) -> None:
         model.copies = _SLICES  # plane stress elements among them are thinned to match
         if model.of_type("(?!CAX|CPS|CPE).")[is_solid].any():
             model.checks.append(
-                "The model joins axisymmetric elements with solids, shells or beams. All are taken as a slice of 2°, "
-                f"and count {_SLICES} times in the volume and the failure probability."
+                Check(
+                    "mesh",
+                    "caution",
+                    "The model joins axisymmetric elements with solids, shells or beams. All are taken as a slice of "
+                    f"2°, and count {_SLICES} times in the volume and the failure probability.",
+                    "For a true volume, leave out the cells that are not axisymmetric with --exclude.",
+                )
             )
     elif not model.types.any() and _is_slice(model.mesh):
         model.copies = _SLICES
         model.checks.append(
-            "The mesh is a slice of 2°, which is what CalculiX makes of an axisymmetric model. It counts "
-            f"{_SLICES} times in the volume and the failure probability: do not repeat that with --symmetry."
+            Check(
+                "mesh",
+                "note",
+                "The mesh is a slice of 2°, which is what CalculiX makes of an axisymmetric model. It counts "
+                f"{_SLICES} times in the volume and the failure probability.",
+                "Do not repeat that with --symmetry.",
+            )
         )
     for card in model.deck.named("CYCLICSYMMETRYMODEL")[:1]:
         model.checks.append(
-            f"The deck has cyclic symmetry, and the mesh holds {card.option('NGRAPH') or 1} of {card.option('N')} "
-            "sectors. The volume and the failure probability are those of the mesh, unless --symmetry multiplies them."
+            Check(
+                "mesh",
+                "note",
+                f"The deck has cyclic symmetry, and the mesh holds {card.option('NGRAPH') or 1} of {card.option('N')} "
+                "sectors. The volume and the failure probability are those of the mesh.",
+                "Multiply them with --symmetry.",
+            )
         )
 
 

@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.mesh import Idealisation
 from fepost.readers.exodus.blocks import read_mesh
@@ -27,7 +28,7 @@ _MODAL_VARIABLE = re.compile(r"eigen_?(frequency|value)|mode_?number", re.IGNORE
 
 
 def read(path: Path) -> Results:
-    checks: list[str] = []
+    checks: list[Check] = []
     with opened_netcdf(path) as file:
         if not file.size("num_nodes") or not file.size("num_elem"):
             raise InputError(f"{path} is netCDF, but holds no Exodus II mesh. Give the solver's result file.")
@@ -40,7 +41,14 @@ def read(path: Path) -> Results:
     if swap_axes:
         fields = [replace(each, components=_swapped(each.components)) for each in fields]
     if sequels := sorted(path.parent.glob(glob.escape(path.name) + "-s[0-9]*")):
-        checks.append(f"The solution goes on in {sequels[0].name}, on another mesh. Only {path.name} is read.")
+        checks.append(
+            Check(
+                "cycle",
+                "blocks",
+                f"The solution goes on in {sequels[0].name}, on another mesh. Only {path.name} is read.",
+                "Solve the cycle on one mesh, without adaptivity.",
+            )
+        )
     return Results("exodus", (path,), mesh, steps, tuple(fields), (*checks, *_projections(fields)))
 
 
@@ -52,7 +60,7 @@ def _steps(file: NetCdf) -> tuple[Step, ...]:
     return tuple(Step(number, time, kind) for number, time in enumerate(times.tolist(), 1))
 
 
-def _idealisation(file: NetCdf, checks: list[str]) -> tuple[Idealisation, bool]:
+def _idealisation(file: NetCdf, checks: list[Check]) -> tuple[Idealisation, bool]:
     """What plane cells stand for, and whether x and y must change places to make y the axis."""
     settings: dict[str, set[str]] = {}
     for match in filter(None, map(_SETTING.match, file.texts("info_records"))):
@@ -64,12 +72,24 @@ def _idealisation(file: NetCdf, checks: list[str]) -> tuple[Idealisation, bool]:
         return found.pop() if len(found) == 1 else Idealisation.UNKNOWN, False
     if settings["coord_type"] != {"RZ"} or "rz_coord_blocks" in settings:
         checks.append(
-            f"The blocks of {file.path.name} are not all Cartesian, nor all symmetric about x or y. "
-            "No --idealisation gives their true volume."
+            Check(
+                "mesh",
+                "caution",
+                f"The blocks of {file.path.name} are not all Cartesian, nor all symmetric about x or y. No "
+                "--idealisation gives their true volume.",
+                "Write the blocks of each coordinate system to a file of their own.",
+            )
         )
         return Idealisation.UNKNOWN, False
     if about_x := "X" in settings.get("rz_coord_axis", ()):
-        checks.append(f"{file.path.name} is symmetric about x. Its x and y are exchanged, so that y is the axis.")
+        checks.append(
+            Check(
+                "axes",
+                "note",
+                f"{file.path.name} is symmetric about x. Its x and y are exchanged, so that y is the axis.",
+                "Give and read positions in the exchanged axes.",
+            )
+        )
     return Idealisation.AXISYMMETRIC, about_x
 
 
@@ -77,12 +97,16 @@ def _swapped(components: tuple[str, ...] | None) -> tuple[str, ...] | None:
     return components and tuple(each.translate(str.maketrans("xy", "yx")) for each in components)
 
 
-def _projections(fields: list[Field]) -> list[str]:
+def _projections(fields: list[Field]) -> list[Check]:
     """Says so where the nodal stress, which is the default, is a smoothed copy of one in the elements."""
     stresses = [each for each in fields if each.width > 1 and quantity_of(each.name) == "stress"]
     return [
-        f"The nodal field {nodal.name} is smoothed across elements, and is read unless --field names another. "
-        f"The elements' own values are {other.name}@{other.sites.location}."
+        Check(
+            "averaged",
+            "note",
+            f"The nodal field {nodal.name} is smoothed across elements, and is read unless --field names another.",
+            f"The elements' own values are {other.name}@{other.sites.location}.",
+        )
         for nodal in stresses
         for other in stresses
         if nodal.sites.location == "nodes" != other.sites.location

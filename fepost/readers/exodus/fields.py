@@ -8,6 +8,7 @@ from functools import partial
 import numpy as np
 
 from fepost._core.arrays import Floats, Mask
+from fepost._core.checks import Check
 from fepost.mesh.cells import SHAPES
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites, sites_at_cells, sites_at_nodes
@@ -55,7 +56,7 @@ def nodal_fields(file: NetCdf, mesh: Mesh, blocks: list[Block]) -> list[Field]:
     return fields
 
 
-def element_fields(file: NetCdf, mesh: Mesh, blocks: list[Block], checks: list[str]) -> list[Field]:
+def element_fields(file: NetCdf, mesh: Mesh, blocks: list[Block], checks: list[Check]) -> list[Field]:
     names = dict(enumerate(file.texts("name_elem_var")))
     table = file.integers("elem_var_tab") if "elem_var_tab" in file else None
     at_cells: dict[tuple[str, bool], _Stored] = defaultdict(dict)  # by name, and whether it is a tensor
@@ -76,7 +77,14 @@ def element_fields(file: NetCdf, mesh: Mesh, blocks: list[Block], checks: list[s
         for name, layout in found:
             (at_cells if len(layout.variables) == 1 else at_points)[name, layout.width > 1][block] = layout
     if shells:
-        checks.append(f"Shell blocks without top and bottom stress are set aside: {', '.join(shells)}.")
+        checks.append(
+            Check(
+                "unassessed",
+                "note",
+                f"Shell blocks without top and bottom stress are set aside: {', '.join(shells)}.",
+                "Write top_stress and bottom_stress for them.",
+            )
+        )
 
     fields = []
     for key, stored in at_points.items():
@@ -107,7 +115,7 @@ def _on_faces(tensors: list[tuple[str, Layout]]) -> list[tuple[str, Layout]]:
     return [(name, Layout(components, (each["bot"], each["top"]))) for name, each in faces.items() if len(each) == 2]
 
 
-def _alike(name: str, stored: _Stored, checks: list[str]) -> _Stored:
+def _alike(name: str, stored: _Stored, checks: list[Check]) -> _Stored:
     """The blocks that have the fullest set of components."""
     fullest = max(stored.values(), key=lambda layout: layout.width)
     kept = {
@@ -117,7 +125,14 @@ def _alike(name: str, stored: _Stored, checks: list[str]) -> _Stored:
     }
     if len(kept) < len(stored) and quantity_of(name) == "stress" and not is_derived(name):
         labels = ", ".join(block.label for block in stored if block not in kept)
-        checks.append(f"These blocks lack some components of {name}, and are set aside: {labels}.")
+        checks.append(
+            Check(
+                "unassessed",
+                "note",
+                f"These blocks lack some components of {name}, and are set aside: {labels}.",
+                "Write the same components in every block.",
+            )
+        )
     return kept
 
 

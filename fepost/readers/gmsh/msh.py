@@ -4,6 +4,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fepost._core.checks import Check
 from fepost.readers.files import damaged
 from fepost.readers.gmsh.elements import PYRAMID14
 from fepost.readers.gmsh.mesh import read_mesh
@@ -28,7 +29,14 @@ def read(path: Path) -> Results:
             raise damaged(path, f"the steps of '{name}' differ in their components or interpolation")
     checks = []
     if pyramids := np.count_nonzero(model.types == PYRAMID14):
-        checks.append(f"{pyramids} pyramids of 14 nodes are read without the node in the middle of their base.")
+        checks.append(
+            Check(
+                "mesh",
+                "note",
+                f"{pyramids} pyramids of 14 nodes are read without the node in the middle of their base.",
+                "Write pyramids of 13 nodes to have every value used.",
+            )
+        )
     return Results(
         "msh",
         (path,),

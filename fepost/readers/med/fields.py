@@ -9,6 +9,7 @@ import h5py
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES
 from fepost.mesh.sites import ElementBlock, Location, Sites, sites_at_nodes
@@ -50,7 +51,7 @@ class FieldReader:
     stamp: Stamp
     file: h5py.File
     model: MedMesh
-    checks: list[str]
+    checks: list[Check]
 
     def read(self, name: str, states: Mapping[int, str]) -> Iterator[Field]:
         """One field for each kind of place at which this one is stored. `states` says where each step is."""
@@ -58,7 +59,14 @@ class FieldReader:
         # Beam and shell forces share a field with the stresses.
         tensor = [column for column, each in enumerate(names) if _TENSOR_COMPONENT.fullmatch(each)]
         if not tensor and "SIEF" in name and {"N", "NXX"} & set(names):
-            self.checks.append(f"{name} holds the section forces of beams or shells, not stress, and is not read.")
+            self.checks.append(
+                Check(
+                    "unassessed",
+                    "note",
+                    f"{name} holds the section forces of beams or shells, not stress, and is not read.",
+                    "Write SIGM_ELGA to have shells assessed.",
+                )
+            )
             return
         columns = tensor or list(range(len(names)))
         components = tuple(names[column] for column in columns)
@@ -118,7 +126,14 @@ class FieldReader:
                 continue
             if reason := self._doubt_on_shells(block, piece, components):
                 if "SIXX" in components:
-                    self.checks.append(f"{name} is not read on {len(rows):,} {piece.type_name} shell cells: {reason}")
+                    self.checks.append(
+                        Check(
+                            "unassessed",
+                            "note",
+                            f"{name} is not read on {len(rows):,} {piece.type_name} shell cells: {reason}",
+                            "Write the stress of shells at their Gauss points, as SIEF_ELGA or SIGM_ELGA.",
+                        )
+                    )
                 continue
             used, natural = self._places(block, piece)
             element_blocks.append(ElementBlock(block.cell_type, block.cells[piece.members], rows[:, used], natural))

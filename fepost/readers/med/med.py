@@ -4,6 +4,7 @@ from pathlib import Path
 
 import h5py
 
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.readers.files import Stamp
 from fepost.readers.hdf5 import opened_hdf5, text_of
@@ -15,7 +16,7 @@ from fepost.readers.results import Results, Step
 
 
 def read(path: Path) -> Results:
-    stamp, checks = Stamp.of(path), list[str]()
+    stamp, checks = Stamp.of(path), list[Check]()
     with opened_hdf5(path) as file:
         if "INFOS_GENERALES" not in file or "ENS_MAA" not in file:
             raise InputError(f"{path} holds no MED mesh. Write the mesh and the fields to one file, with IMPR_RESU.")

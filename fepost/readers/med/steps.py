@@ -11,6 +11,7 @@ import h5py
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost.readers.hdf5 import read_dataset
 from fepost.readers.results import StepKind
 
@@ -31,7 +32,7 @@ class State(NamedTuple):
     time: float
 
 
-def read_states(fields: Mapping[str, h5py.Group], checks: list[str]) -> dict[str, dict[State, str]]:
+def read_states(fields: Mapping[str, h5py.Group], checks: list[Check]) -> dict[str, dict[State, str]]:
     """For each field, its states and where each is stored."""
     results: dict[str, dict[str, h5py.Group]] = {}
     for name, field in fields.items():
@@ -51,28 +52,49 @@ def time_of(state: State) -> float | None:
     return None if state.time == _NO_TIME or not np.isfinite(state.time) else state.time
 
 
-def _kind(result: str, fields: Mapping[str, h5py.Group], checks: list[str]) -> StepKind:
+def _kind(result: str, fields: Mapping[str, h5py.Group], checks: list[Check]) -> StepKind:
     times = {float(state.attrs["PDT"]) for field in fields.values() for state in field.values()}
     if times <= {0, _NO_TIME}:
         return "load"
     title = f"The result '{result.rstrip('_')}'" if result else "The result"
     if _HARMONIC_NAME.search(result):
-        checks.append(f"{title} is taken as a harmonic response, by its name. If it is not one, rename it.")
+        checks.append(
+            Check(
+                "cycle",
+                "note",
+                f"{title} is taken as a harmonic response, by its name.",
+                "If it is not one, rename it.",
+            )
+        )
         return "harmonic"
     if _MODAL_NAME.search(result):
-        checks.append(f"{title} is taken as modes, by its name. If it holds load steps, rename it.")
+        checks.append(
+            Check("cycle", "note", f"{title} is taken as modes, by its name.", "If it holds load steps, rename it.")
+        )
         return "mode"
     # People choose round times, and eigenvalues are never round. Rigid-body modes may be at exactly zero.
     if any(time == float(f"{time:.9g}") for time in times - {0}):
         return "load"
     shapes = next((_first_shapes(field) for name, field in fields.items() if name.endswith("DEPL")), [])
     if _are_modes(shapes):
-        checks.append(f"{title} is taken as modes: its times and its displacements are those of an eigenproblem.")
+        checks.append(
+            Check(
+                "cycle",
+                "note",
+                f"{title} is taken as modes: its times and its displacements are those of an eigenproblem.",
+                "If it holds load steps, write them at round times.",
+            )
+        )
         return "mode"
     if 0 not in times:
         checks.append(
-            f"{title} has times such as {min(times):.9g}, which may be frequencies. MED does not say what analysis "
-            "it was: check that these steps are loads, and not modes."
+            Check(
+                "cycle",
+                "caution",
+                f"{title} has times such as {min(times):.9g}, which may be frequencies. MED does not say what "
+                "analysis it was.",
+                "Check that these steps are loads, and not modes.",
+            )
         )
     return "load"
 

@@ -5,6 +5,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers
+from fepost._core.checks import Check
 from fepost.mesh.cells import CellType
 from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.readers.assemble import CellBlock, assemble_mesh
@@ -60,7 +61,7 @@ class ConflictError(Exception):
     """One number stands for two different things."""
 
 
-def build_mesh(bulk: Bulk, checks: list[str]) -> tuple[Mesh, Frames]:
+def build_mesh(bulk: Bulk, checks: list[Check]) -> tuple[Mesh, Frames]:
     numbers, local = (np.concatenate(part) for part in zip(*bulk.grids, strict=True))
     kept = _once_each("grid", numbers, local)
     grids = IdIndex(numbers[kept, 0])
@@ -83,7 +84,14 @@ def build_mesh(bulk: Bulk, checks: list[str]) -> tuple[Mesh, Frames]:
                 raise ValueError(f"a {name} uses grid {wanted[nodes < 0][0]}, which is not listed")
             blocks.append(CellBlock(cell_type, nodes, members[:, 0], members[:, 1], card.idealisation))
     if uneven:
-        checks.append(f"{uneven} elements have only some of their mid-side grids. Their edges are taken as straight.")
+        checks.append(
+            Check(
+                "mesh",
+                "caution",
+                f"{uneven} elements have only some of their mid-side grids. Their edges are taken as straight.",
+                "Give each element all of its mid-side grids, or none.",
+            )
+        )
 
     properties = np.concatenate([block.material_ids for block in blocks])
     ranked = np.argsort(properties, kind="stable")

@@ -7,6 +7,7 @@ from pathlib import Path
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.mesh import Mesh
 from fepost.readers.files import Stamp, damaged, opened
@@ -48,7 +49,14 @@ def _read(path: Path, stamp: Stamp, data: Bytes) -> Results:
     tables, has_end = scan(data, word)
     checks = []
     if not has_end:
-        checks.append(f"{path.name} has no end mark, so later results may be missing. Check that the solver finished.")
+        checks.append(
+            Check(
+                "cycle",
+                "blocks",
+                f"{path.name} has no end mark, so later results may be missing.",
+                "Check that the solver finished.",
+            )
+        )
     bulk, decks = read_bulk(data, tables), list[Path]()
     if bulk.grids and bulk.elements:
         mesh, frames = build_mesh(bulk, checks)
@@ -67,14 +75,19 @@ def _read(path: Path, stamp: Stamp, data: Bytes) -> Results:
                 mesh = replace(mesh, thickness=_thickness(mesh, bulk, reader.fibre_span, checks))
                 if reader.corners_vary is False:
                     checks.append(
-                        f"In {path.name} the corners of every solid repeat the stress at its centre. Unless the stress "
-                        "is uniform, surface peaks are missed: ask for STRESS(CORNER) = ALL."
+                        Check(
+                            "mesh",
+                            "caution",
+                            f"In {path.name} the corners of every solid repeat the stress at its centre. Unless the "
+                            "stress is uniform, surface peaks are missed.",
+                            "Ask for STRESS(CORNER) = ALL.",
+                        )
                     )
     steps = tuple(instant.step for instant in instants)
     return Results("op2", (path, *decks), mesh, steps, tuple(fields), tuple(checks))
 
 
-def _from_deck(path: Path, checks: list[str]) -> tuple[Bulk, list[Path], Mesh, Frames]:
+def _from_deck(path: Path, checks: list[Check]) -> tuple[Bulk, list[Path], Mesh, Frames]:
     lack = f"{path} holds no mesh of solids, shells or beams"
     if (deck := deck_beside(path)) is None:
         raise InputError(f"{lack}. {_ASK_FOR_MESH}, or put the deck beside it as {path.stem}.bdf.")
@@ -86,7 +99,14 @@ def _from_deck(path: Path, checks: list[str]) -> tuple[Bulk, list[Path], Mesh, F
     except (ValueError, OverflowError) as error:
         cause = str(error).rstrip(".")
         raise InputError(f"{lack}, and {deck.name} cannot stand in: {cause}. {_ASK_FOR_MESH}.") from None
-    checks.append(f"{path.name} holds no mesh, so that of {deck.name} is used. It must be the deck that was solved.")
+    checks.append(
+        Check(
+            "mesh",
+            "note",
+            f"{path.name} holds no mesh, so that of {deck.name} is used.",
+            "It must be the deck that was solved.",
+        )
+    )
     return bulk, paths, mesh, frames
 
 
@@ -98,23 +118,33 @@ def _instants(contents: Contents) -> list[Instant]:
     return instants
 
 
-def _remarks(path: Path, contents: Contents) -> list[str]:
+def _remarks(path: Path, contents: Contents) -> list[Check]:
     remarks = []
     if contents.unread:
         remarks.append(
-            f"{path.name} has stress that is not read, for Nastran's element types "
-            f"{', '.join(map(str, sorted(contents.unread)))}. Laminates, shear panels, plane, axisymmetric and "
-            "hyperelastic elements are not assessed."
+            Check(
+                "unassessed",
+                "note",
+                f"{path.name} has stress that is not read, for Nastran's element types "
+                f"{', '.join(map(str, sorted(contents.unread)))}. Laminates, shear panels, plane, axisymmetric and "
+                "hyperelastic elements are not assessed.",
+                "Model the critical region with solids or plain shells.",
+            )
         )
     if repeated := [state.subcase for state in contents.states if state.repeat]:
         remarks.append(
-            f"{path.name} has the same results of subcase {repeated[0]} more than once, as the design cycles of an "
-            "optimisation do. Each is a step of its own; choose those of one design."
+            Check(
+                "cycle",
+                "caution",
+                f"{path.name} has the same results of subcase {repeated[0]} more than once, as the design cycles of "
+                "an optimisation do. Each is a step of its own.",
+                "Choose those of one design with --steps.",
+            )
         )
     return remarks
 
 
-def _thickness(mesh: Mesh, bulk: Bulk, fibre_span: Floats, checks: list[str]) -> Floats:
+def _thickness(mesh: Mesh, bulk: Bulk, fibre_span: Floats, checks: list[Check]) -> Floats:
     """The distance between the two fibres, unless the property moves them off the faces."""
     thickness = np.where(np.isfinite(fibre_span) & (fibre_span > 0), fibre_span, np.nan)
     for number, (nominal, low, high) in bulk.fibres.items():
@@ -125,7 +155,13 @@ def _thickness(mesh: Mesh, bulk: Bulk, fibre_span: Floats, checks: list[str]) ->
         if cells.size:
             thickness[cells] = nominal
             checks.append(
-                f"PSHELL {number} is {nominal:g} thick, but its stress is written at Z1 = {low:g} and Z2 = {high:g}. "
-                "Those fibres are taken as its faces; leave Z1 and Z2 blank to get the stress at the true faces."
+                Check(
+                    "element",
+                    "blocks",
+                    f"PSHELL {number} is {nominal:g} thick, but its stress is written at Z1 = {low:g} and Z2 = "
+                    f"{high:g}. Those fibres are taken as its faces.",
+                    "Leave Z1 and Z2 blank to get the stress at the true faces.",
+                    at_worst=max(nominal / abs(high - low), 1.0),
+                )
             )
     return thickness

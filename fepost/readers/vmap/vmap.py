@@ -9,6 +9,7 @@ import h5py
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.sites import Location
 from fepost.readers.files import Stamp
@@ -42,7 +43,14 @@ def read(path: Path) -> Results:
             steps.append(Step(number, time if np.isfinite(time) else None, _kind(state, system, is_complex)))
         for (name, location), places in stored.items():
             for part in _never_loaded(file, places) if quantity_of(name) else ():
-                checks.append(f"Part {part} has no {name} in some steps and only zeros in the rest, so it is left out.")
+                checks.append(
+                    Check(
+                        "unassessed",
+                        "note",
+                        f"Part {part} has no {name} in some steps and only zeros in the rest, so it is left out.",
+                        "If it carries load, export it in every step.",
+                    )
+                )
                 for each in places.values():
                     each.pop(part, None)
             try:
@@ -50,8 +58,13 @@ def read(path: Path) -> Results:
             except UnknownLayoutError:
                 if quantity_of(name):
                     checks.append(
-                        f"{name} at {location.replace('_', ' ')} is not read: its number of values does not fit the "
-                        "elements and their declared types. Export it at element nodes."
+                        Check(
+                            "unassessed",
+                            "note",
+                            f"{name} at {location.replace('_', ' ')} is not read: its number of values does not fit "
+                            "the elements and their declared types.",
+                            "Export it at element nodes.",
+                        )
                     )
     mesh = replace(assembly.mesh, thickness=_thickness(fields, len(assembly.kind_of)))
     return Results("vmap", (path,), mesh, tuple(steps), tuple(fields), tuple(checks))
@@ -101,16 +114,25 @@ def _thickness(fields: Sequence[Field], cells: int) -> Floats | None:
     return thickness
 
 
-def _header_checks(path: Path, system: System) -> list[str]:
+def _header_checks(path: Path, system: System) -> list[Check]:
     checks = []
     if system.units[:3] == ["m", "kg", "s"]:
         checks.append(
-            f"{path.name} declares SI units, as exporters do whatever the model's units are, so this is not trusted. "
-            "If the stress really is in Pa and the lengths in m, give --stress-unit Pa."
+            Check(
+                "units",
+                "note",
+                f"{path.name} declares SI units, as exporters do whatever the model's units are, so this is not "
+                "trusted.",
+                "If the stress really is in Pa and the lengths in m, give --stress-unit Pa.",
+            )
         )
     if system.metadata.get("ExporterName") == "pyLife":
         checks.append(
-            "The last two shears are read as yz, xz, which is VMAP's order. pyLife writes S13, S23 there: unless it "
-            "had the stress from another VMAP file, give --component-order xx,yy,zz,xy,xz,yz."
+            Check(
+                "axes",
+                "caution",
+                "The last two shears are read as yz, xz, which is VMAP's order. pyLife writes S13, S23 there.",
+                "Unless it had the stress from another VMAP file, give --component-order xx,yy,zz,xy,xz,yz.",
+            )
         )
     return checks

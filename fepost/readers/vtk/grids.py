@@ -12,6 +12,7 @@ from vtkmodules.vtkCommonExecutionModel import vtkAlgorithm
 from vtkmodules.vtkFiltersCore import vtkAppendFilter
 
 from fepost._core.arrays import Floats, Integers, Mask
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES, CellType
 from fepost.mesh.mesh import Mesh
@@ -88,7 +89,7 @@ def _grid_at(leaves: Callable[[], list[Leaf]], index: int) -> Any:
     return leaves()[index][1]
 
 
-def _contents(grid: Any, again: Callable[[], Any], title: str) -> tuple[Mesh, tuple[Field, ...], tuple[str, ...]]:
+def _contents(grid: Any, again: Callable[[], Any], title: str) -> tuple[Mesh, tuple[Field, ...], tuple[Check, ...]]:
     try:
         mesh = _mesh(grid)
     except InputError as error:
@@ -188,7 +189,7 @@ def _whole_numbers(grid: Any, location: Location, names: Sequence[str], count: i
     return None
 
 
-def _sites(grid: Any, mesh: Mesh) -> tuple[list[Sites], tuple[str, ...]]:
+def _sites(grid: Any, mesh: Mesh) -> tuple[list[Sites], tuple[Check, ...]]:
     """Nodes and cells, without the cells that repeat a neighbouring partition's or are hidden."""
     sites = [sites_at_nodes(mesh), sites_at_cells(mesh)]
     ghosts = grid.GetCellData().GetArray(_GHOSTS)
@@ -199,7 +200,14 @@ def _sites(grid: Any, mesh: Mesh) -> tuple[list[Sites], tuple[str, ...]]:
     if real.all():
         return sites, ()
     kept = [_in_cells(each, real) for each in sites]
-    return kept, (f"{np.count_nonzero(~real)} ghost or hidden cells are set aside.",)
+    return kept, (
+        Check(
+            "unassessed",
+            "note",
+            f"{np.count_nonzero(~real)} ghost or hidden cells are set aside.",
+            "If hidden cells carry load, save the grid with them shown.",
+        ),
+    )
 
 
 def _in_cells(sites: Sites, wanted: Mask) -> Sites:

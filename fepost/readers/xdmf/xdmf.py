@@ -10,6 +10,7 @@ from xml.etree.ElementTree import Element, tostring
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites, sites_at_cells, sites_at_nodes
@@ -42,14 +43,14 @@ class _Body:
 def read(path: Path) -> Results:
     reader = _Reader(Document(path))
     results = join_series(reader.steps())
-    paths, checks = (path, *reader.document.files), (*results.checks, *reader.checks)
+    paths, checks = (path, *reader.document.files), (*results.checks, *dict.fromkeys(reader.checks))
     return replace(results, paths=paths, checks=checks)
 
 
 class _Reader:
     def __init__(self, document: Document) -> None:
         self.document = document
-        self.checks: dict[str, None] = {}
+        self.checks: list[Check] = []
         # OpenGeoSys signs its files. Other writers put any order under the label Tensor6.
         self._is_ogs = any(each.get("Name") == "OGS_VERSION" for each in document.root.iter("Information"))
         self._first_spelt: dict[bytes, Element] = {}
@@ -81,8 +82,13 @@ class _Reader:
             if same := next(filter(self._body(grid).equals, bodies), None):
                 constant[same].append(grid)
             else:
-                self.checks[f"The grid '{grid.get('Name', '')}' is in no step and on another mesh; it is not read."] = (
-                    None
+                self.checks.append(
+                    Check(
+                        "unassessed",
+                        "caution",
+                        f"The grid '{grid.get('Name', '')}' is in no step and on another mesh; it is not read.",
+                        "If it carries load, write it to a file of its own and assess that too.",
+                    )
                 )
         names = [each.get("Name", "") for grid in grids for each in self._attributes(grid)]
         step = Step(1, time, "harmonic" if any(name.startswith("imag_") for name in names) else "load")
@@ -115,7 +121,14 @@ class _Reader:
         for attribute in dict.fromkeys(each for grid in grids for each in self._attributes(grid)):
             name, items = attribute.get("Name", ""), self.document.children(attribute, "DataItem")
             if attribute.get("ItemType") == "FiniteElementFunction":
-                self.checks[f"{name} is a checkpoint of FEniCS, and is not read. Save it with XDMFFile.write."] = None
+                self.checks.append(
+                    Check(
+                        "unassessed",
+                        "note",
+                        f"{name} is a checkpoint of FEniCS, and is not read.",
+                        "Save it with XDMFFile.write.",
+                    )
+                )
             elif sites := body.sites.get(attribute.get("Center", "Node").lower()):
                 if len(items) != 1:
                     raise damaged(self.document.path, f"the attribute {name} has {len(items)} arrays")
