@@ -82,7 +82,10 @@ class Family:
         return self._monomial_values(wanted, powers) @ np.linalg.pinv(self._monomial_values(known, powers))
 
     def _monomial_values(self, natural: Floats, powers: list[Powers]) -> Floats:
-        return np.prod((np.asarray(natural) - self.origin)[:, None, :] ** np.array(powers), axis=2)
+        shifted = (np.asarray(natural) - self.origin).T
+        r, s, t = np.stack([np.ones_like(shifted), shifted, shifted**2], axis=1)
+        in_r, in_s, in_t = np.transpose(powers)
+        return (r[in_r] * s[in_s] * t[in_t]).T
 
 
 @dataclass(frozen=True, eq=False)

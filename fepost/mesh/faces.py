@@ -1,12 +1,13 @@
-"""The faces of each cell type, and the triangles of a mesh's skin."""
+"""The faces of each cell type, a mesh's free faces with their normals, and the triangles of its skin."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass, replace
 from functools import cache
 from typing import NamedTuple
 
 import numpy as np
 
-from fepost._core.arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers, Mask
 from fepost.mesh.cells import PYRAMID, SHAPES, Family
 from fepost.mesh.mesh import Mesh
 
@@ -57,34 +58,116 @@ def _triangles(cell_type: int, face: int | None) -> Integers:
     return np.where(turn[:, None] > 0, triangles, triangles[:, ::-1])[np.abs(turn) > 1e-9]
 
 
-def skin(mesh: Mesh, cells: Integers) -> tuple[Integers, Integers]:
-    """The triangles (n, 3) that bound these cells, and the cell of each. A flat cell is its own skin."""
-    # A face is known by the sum of a random number for each corner, so that one sort finds those that come only once.
-    marks = np.random.default_rng(0).integers(0, 2**64, len(mesh.points), dtype=np.uint64)
-    pieces: list[tuple[int, int | None, Integers]] = []
-    solids, keys = [], [np.empty(0, np.uint64)]
+@cache
+def _slopes_at_nodes(cell_type: int) -> Floats:
+    """(nodes, natural axes, nodes): the slopes of the shape functions at each node."""
+    shape, step = SHAPES[cell_type], 1e-4 * np.eye(3)
+    # Just inside the cell, since the slopes vanish at a pyramid's apex.
+    inside = (0.9999 * shape.nodes + 1e-4 * shape.nodes.mean(axis=0))[:, None]
+    ahead, behind = (shape.family.interpolation(shape.nodes, (inside + each).reshape(-1, 3)) for each in (step, -step))
+    return (ahead - behind).reshape(len(shape.nodes), 3, -1) / 2e-4
+
+
+def natural_gradients(cell_type: int, coordinates: Floats, at: int | Integers) -> Floats:
+    """The gradients (cells, natural axes, 3) of the natural coordinates, at the node `at` of cells (cells, nodes, 3).
+
+    They are 0 in a cell without volume.
+    """
+    r, s, t = (_slopes_at_nodes(cell_type)[at] @ (coordinates - coordinates[:, :1])).swapaxes(0, 1)
+    across = np.cross(r, s)
+    if SHAPES[cell_type].family.dimension == 2:
+        t = across
+    determinant = np.einsum("ci,ci->c", across, t)
+    determinant[determinant == 0] = np.inf
+    return np.stack([np.cross(s, t), np.cross(t, r), across], axis=1) / determinant[:, None, None]
+
+
+def unit_vectors(vectors: Floats) -> Floats:
+    """(..., 3). A vector of no length stays as it is."""
+    return vectors / np.maximum(np.sqrt(np.einsum("...i,...i", vectors, vectors)), 1e-300)[..., None]
+
+
+@dataclass(frozen=True, eq=False)
+class FaceBlock:
+    """The same face of some cells of one type. `number` is its place in `faces(cell_type)`."""
+
+    mesh: Mesh
+    cell_type: int
+    number: int
+    cells: Integers
+
+    @property
+    def face(self) -> Face:
+        return faces(self.cell_type)[self.number]
+
+    @property
+    def nodes(self) -> Integers:
+        """The points (faces, nodes), the corners first."""
+        return self.mesh.connectivity[self.mesh.offsets[self.cells, None] + self.face.nodes]
+
+    def keep(self, rows: Mask) -> "FaceBlock":
+        return replace(self, cells=self.cells[rows])
+
+    def normals(self, at: Integers | None = None) -> Floats:
+        """The outward unit normals (faces, nodes, 3) at the face's nodes, or `at` some places in the cell."""
+        coordinates = self.mesh.points[self.mesh.nodes_of(self.cells)].astype(float, copy=False)
+        nodes = self.face.nodes if at is None else at
+        gradients = [self.face.outward @ natural_gradients(self.cell_type, coordinates, node) for node in nodes]
+        return unit_vectors(np.stack(gradients, axis=1))
+
+
+def _marks(points: Floats) -> Integers:
+    """A scrambled number for each point, equal where they coincide."""
+    steps = np.rint((points - points[0]).astype(float) * (2**30 / (np.ptp(points) or 1.0))).astype(np.int64)
+    marks = np.zeros(len(points), np.uint64)
+    for along in steps.view(np.uint64).T:
+        marks += along
+        for factor in np.random.default_rng(0).integers(0, 2**64, 2, dtype=np.uint64) | np.uint64(1):
+            marks = (marks + factor) * factor
+            marks ^= marks >> np.uint64(31)
+    return marks
+
+
+def free_faces(mesh: Mesh, cells: Integers) -> list[FaceBlock]:
+    """The faces of these solids, and the edges of these flat cells, that no other of them has in the same place."""
+    # A face is known by the sum of the marks of its distinct corners, so that one sort finds those that come only once.
+    marks, blocks, keys = _marks(mesh.points), [], []
     for cell_type, members in mesh.by_type(cells):
-        if cell_type in SHAPES and SHAPES[cell_type].family.dimension == 2:
-            pieces.append((cell_type, None, members))
-        elif cell_type in SHAPES:
-            starts = mesh.offsets[members]
-            corners = [marks[mesh.connectivity[starts + at]] for at in range(len(SHAPES[cell_type].family.corners))]
-            for number, face in enumerate(faces(cell_type)):
-                solids.append((cell_type, number, members))
-                keys.append(np.sum([corners[at] for at in face.corners], axis=0, dtype=np.uint64))
+        family, starts = SHAPES[cell_type].family, mesh.offsets[members]
+        corners = [marks[mesh.connectivity[starts + at]] for at in range(len(family.corners))]
+        for number, face in enumerate(faces(cell_type)):
+            key, count = np.zeros(len(members), np.uint64), np.zeros(len(members), np.int8)
+            for index, at in enumerate(face.corners):
+                is_new = np.all([corners[at] != corners[earlier] for earlier in face.corners[:index]], axis=0)
+                key += corners[at] * is_new
+                count += is_new
+            has_area = count >= family.dimension
+            blocks.append(FaceBlock(mesh, cell_type, number, members[has_area]))
+            keys.append(key[has_area])
+    if not blocks:
+        return []
     all_keys = np.concatenate(keys)
     order = np.argsort(all_keys)
-    shared = all_keys[order[1:]] == all_keys[order[:-1]]
+    shared = np.diff(all_keys[order]) == 0
     is_free = np.ones(len(all_keys), dtype=bool)
     is_free[order[1:][shared]] = is_free[order[:-1][shared]] = False
-    parts = np.split(is_free, np.cumsum([len(each) for each in keys[1:]]).astype(int))
-    pieces += [
-        (cell_type, face, members[free]) for (cell_type, face, members), free in zip(solids, parts, strict=False)
-    ]
+    parts = np.split(is_free, np.cumsum([len(each) for each in keys[:-1]], dtype=int))
+    return [block.keep(free) for block, free in zip(blocks, parts, strict=True) if free.any()]
 
+
+def cells_of_dimension(mesh: Mesh, dimension: int) -> Mask:
+    """The solids (3), or the triangles and quadrilaterals (2)."""
+    types = [number for number, shape in SHAPES.items() if shape.family.dimension == dimension]
+    return np.isin(mesh.cell_types, types)
+
+
+def skin(mesh: Mesh, cells: Integers) -> tuple[Integers, Integers]:
+    """The triangles (n, 3) that bound these cells, and the cell of each. A flat cell is its own skin."""
+    flat, solid = (cells[cells_of_dimension(mesh, dimension)[cells]] for dimension in (2, 3))
+    pieces = [(_triangles(cell_type, None), members) for cell_type, members in mesh.by_type(flat)]
+    pieces += [(_triangles(block.cell_type, block.number), block.cells) for block in free_faces(mesh, solid)]
     triangles, owners = [np.empty((0, 3), np.int64)], [np.empty(0, np.int64)]
-    for cell_type, which, members in pieces:
-        local = _triangles(cell_type, which)
+    for local, members in pieces:
         triangles.append(mesh.connectivity[mesh.offsets[members, None, None] + local].reshape(-1, 3))
         owners.append(np.repeat(members, len(local)))
     return np.concatenate(triangles), np.concatenate(owners)

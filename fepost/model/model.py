@@ -16,6 +16,7 @@ from fepost.mesh.geometry import Geometry
 from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.mesh.sites import ElementBlock
 from fepost.mesh.units import Units
+from fepost.model.surface import Surface, find_surface
 from fepost.readers import Results
 from fepost.readers.tensors import Tensor
 
@@ -92,6 +93,11 @@ class Model:
             megapascals=self.units.megapascals,
             name_site=self.name_site,
         )
+
+    @cached_property
+    def surface(self) -> Surface:
+        """That of the whole part, in which excluded cells are still solid."""
+        return find_surface(self.mesh, self.idealisations)
 
     def zone_of(self, cell: int) -> Zone:
         return next(zone for zone in self.zones if zone.cells[cell])
