@@ -35,6 +35,10 @@ class Check:
         """The same doubt, said of one part of a whole."""
         return replace(self, text=f"{where}: {self.text}")
 
+    def at_most(self, level: Level) -> "Check":
+        """The same doubt, of a result that stands beside the verdict and does not decide it."""
+        return replace(self, level=max(self.level, level, key=LEVELS.index))
+
     def summary(self) -> dict[str, Any]:
         return {key: getattr(self, key) for key in ("code", "level", "text", "remedy", "accepted")}
 

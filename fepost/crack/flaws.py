@@ -45,6 +45,6 @@ def after_inspection(depth: Variable, mean: float, std: float) -> tuple[Variable
     normal = np.clip(np.where(below < above, special.ndtri(below), -special.ndtri(above)), -38, 38)
     kept = np.concatenate([[True], np.diff(normal) > 0])
     updated = _Undetected(
-        depth.name, depth.law, depth.low, depth.high, math.nan, depth.checks, normal[kept], edges[kept]
+        depth.name, depth.law, depth.low, depth.high, math.nan, depth.measured, normal[kept], edges[kept]
     )
     return updated, 1 - passing

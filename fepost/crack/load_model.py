@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.crack import loads
 from fepost.crack.law import Law
@@ -17,12 +18,13 @@ _DEFAULT_BLOCKS = 1000
 
 
 class LoadModel(NamedTuple):
-    """The `loads`, the variable that `scale`s them, and a typical `peak`."""
+    """The `loads`, the variable that `scale`s them, and a typical `peak`. A record has no one `stress_range`."""
 
     loads: Loads
     scale: Variable
     peak: float
-    checks: Sequence[str] = ()
+    stress_range: float | None = None
+    checks: Sequence[Check] = ()
 
 
 def choose_load_model(
@@ -38,16 +40,19 @@ def choose_load_model(
     size, ratio = _range(load, name, section), _load_ratio(load, section)
     peak = size.mean * max(1, -ratio) / (1 - ratio)
     if size.is_fixed or length == math.inf:
-        return LoadModel(loads.constant(ratio, law), size, peak)
+        return LoadModel(loads.constant(ratio, law), size, peak, size.mean)
     if length is None:
-        warning = (
+        text = (
             f"With no correlation_length, each part has one {name} all its life. A load that changes a few times in "
-            "a life can be worse: sweep load.correlation_length."
+            "a life can be worse."
         )
-        return LoadModel(loads.constant(ratio, law), size, peak, [warning])
+        assumed = Check("cycle", "note", text, "Sweep load.correlation_length.")
+        return LoadModel(loads.constant(ratio, law), size, peak, size.mean, [assumed])
     if length == 0:
-        return LoadModel(loads.mean_approximation(size, ratio, law, load.service_life), unscaled, peak, size.checks)
-    return LoadModel(loads.process((size, ratio), law, _block(load), length), unscaled, peak, size.checks)
+        varying = loads.mean_approximation(size, ratio, law, load.service_life)
+    else:
+        varying = loads.process((size, ratio), law, _block(load), length)
+    return LoadModel(varying, unscaled, peak, size.mean, size.check_tail())
 
 
 def _range(load: CrackLoad, name: str, section: Section | None) -> Variable:

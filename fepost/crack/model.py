@@ -6,6 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost._input.distribution import Distribution
 from fepost.crack import wall
@@ -35,7 +36,7 @@ class CrackModel:
     law: Law
     variables: list[Variable]
     detected: float | None
-    checks: list[str]
+    checks: list[Check]
 
     @property
     def is_random(self) -> bool:
@@ -61,6 +62,8 @@ def build_crack_model(settings: CrackSettings, spectrum: Spectrum | None, sectio
     name = "pressure_range" if cracked.inner_radius else "stress_range"
     load = choose_load_model(settings.load, name, law, spectrum, section)
     checks += [*load.checks, *_check_stress(load.peak * (cracked.membrane + cracked.bending), settings.material)]
+    if section:
+        checks += section.check_peak(load.stress_range)
     setup = Setup(cracked, criteria, load.loads, FINE)
     return CrackModel(settings, setup, law, [depth, aspect, *constants, load.scale], detected, checks)
 
@@ -87,7 +90,7 @@ def _law(settings: CrackSettings) -> tuple[Law, list[Variable]]:
     return law, [rate, threshold, toughness]
 
 
-def _check_flaw(depth: float, aspect_ratio: float, cracked: wall.Wall, critical_depth: float | None) -> list[str]:
+def _check_flaw(depth: float, aspect_ratio: float, cracked: wall.Wall, critical_depth: float | None) -> list[Check]:
     what, deepest = ("the critical_depth", critical_depth) if critical_depth else ("the wall", cracked.thickness)
     if depth >= deepest:
         raise InputError(
@@ -97,7 +100,8 @@ def _check_flaw(depth: float, aspect_ratio: float, cracked: wall.Wall, critical_
     if 2 * depth / aspect_ratio >= cracked.width:
         raise InputError("The flaw is longer than the plate is wide. Check width, and that aspect_ratio is a/c.")
     if depth < 0.01:
-        return [f"The flaw is only {depth:g} mm deep. Is that in m? Long-crack laws do not hold for it."]
+        text = f"The flaw is only {depth:g} mm deep, and long-crack laws do not hold for it."
+        return [Check("units", "blocks", text, "Is that in m? Give the depth in mm.")]
     return []
 
 
@@ -108,7 +112,7 @@ def _positive(name: str, given: Distribution) -> Variable:
     return variable
 
 
-def _check_units(law: Law, material: Material) -> list[str]:
+def _check_units(law: Law, material: Material) -> list[Check]:
     """At a ΔK of E/10,000 √m, cracks in all metals grow by about 1e-8 to 1e-6 m a cycle."""
     if law.threshold > 30 or law.threshold >= law.toughness or 600 < law.toughness < math.inf:
         raise InputError(
@@ -117,17 +121,19 @@ def _check_units(law: Law, material: Material) -> list[str]:
         )
     intensity = (material.youngs_modulus or 2e5) / 1e4
     rate = law.C * intensity**law.m
-    advice = (
-        f"C = {law.C:g} gives {rate:.2g} m a cycle at ΔK = {intensity:g} MPa√m, where metals have 1e-8 to 1e-6. "
-        "Check its unit: C is in m a cycle, with K in MPa√m. Divide a C in mm a cycle by 1,000"
+    text = f"C = {law.C:g} gives {rate:.2g} m a cycle at ΔK = {intensity:g} MPa√m, where metals have 1e-8 to 1e-6."
+    remedy = (
+        "Check its unit: C is in m a cycle, with K in MPa√m. Divide a C in mm a cycle by 1,000, and multiply one for "
+        f"mm and N/mm^1.5 by {1000 ** (law.m / 2 - 1):.4g}."
     )
-    advice += f", and multiply one for mm and N/mm^1.5 by {1000 ** (law.m / 2 - 1):.4g}."
     if not 3e-10 < rate < 3e-5:
-        raise InputError(advice)
-    return [] if 6e-9 < rate < 3e-6 else [advice]
+        raise InputError(f"{text} {remedy}")
+    if rate <= 6e-9:
+        return [Check("units", "blocks", text, remedy)]
+    return [Check("units", "caution", text, remedy)] if rate >= 3e-6 else []  # too fast a growth errs on the safe side
 
 
-def _wall(settings: CrackSettings, section: Section | None, checks: list[str]) -> wall.Wall:
+def _wall(settings: CrackSettings, section: Section | None, checks: list[Check]) -> wall.Wall:
     geometry, load = settings.geometry, settings.load
     thickness = geometry.thickness or (section.thickness if section else None)
     if thickness is None:
@@ -143,10 +149,13 @@ def _wall(settings: CrackSettings, section: Section | None, checks: list[str]) -
         raise InputError("A tube's stress follows from its pressure_range. For a stress or a [hotspot], use a plate.")
     radius = geometry.outer_diameter / 2 - thickness
     if not RADII[0] <= radius / thickness <= RADII[1]:
-        checks.append(
+        text = (
             f"The tube has Ri/t = {radius / thickness:.3g}, outside its solution's range of 4 to 10. "
             "The coefficients of the nearer end are used."
         )
+        is_near = RADII[0] / 2 <= radius / thickness <= 2 * RADII[1]
+        remedy = "Compare it with a plate under the hoop stress and the pressure on the crack's faces."
+        checks.append(Check("method", "caution" if is_near else "blocks", text, remedy))
     return wall.tube(thickness, radius)
 
 
@@ -171,9 +180,10 @@ def _require_strengths(material: Material, toughness: float, for_fracture: bool)
         )
 
 
-def _check_stress(peak: float, material: Material) -> list[str]:
+def _check_stress(peak: float, material: Material) -> list[Check]:
     if peak > STRONGEST_METAL:
         raise InputError(f"The load gives a stress of {peak:.3g} MPa, which no metal could bear. Give it in MPa.")
     if material.yield_strength and peak > material.yield_strength:
-        return [f"The stress reaches {peak:.4g} MPa, above the yield strength. The growth law assumes an elastic wall."]
+        text = f"The stress reaches {peak:.4g} MPa, above the yield strength. The growth law assumes an elastic wall."
+        return [Check("static", "blocks", text, "Check the load and its unit, or use an elastic-plastic method.")]
     return []

@@ -7,6 +7,7 @@ from functools import cached_property
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost.crack.failure import MODES
 from fepost.crack.growth import trace
 from fepost.crack.limit_state import Failures, LimitState
@@ -85,7 +86,8 @@ def solve_crack(model: CrackModel, growth_is_failure: bool = False, method: str 
     joint = Joint(model.variables, settings.correlation, state.noise)
     estimate = _estimate(state, joint, name, settings)
     if wanted and name != wanted:
-        note = f"The method {wanted} does not suit a random process, so subset simulation is used."
+        text = f"The method {wanted} does not suit a random process, so subset simulation is used."
+        note = Check("method", "note", text, "Leave the name out of [method].")
         estimate = replace(estimate, checks=(*estimate.checks, note))
     return CrackReliability(estimate, state, joint, settings)
 

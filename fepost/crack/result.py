@@ -4,7 +4,9 @@ import math
 from dataclasses import dataclass, field
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
+from fepost.crack.checks import MOST_OF_A_LIFE, check_leak, check_threshold, check_validity
 from fepost.crack.failure import MODES
 from fepost.crack.growth import trace
 from fepost.crack.loads import PROCESS
@@ -31,7 +33,7 @@ class CrackLife:
     half_length: float
     drive: float
     history: Floats
-    checks: list[str]
+    checks: list[Check]
 
     @property
     def grows(self) -> bool:
@@ -58,7 +60,7 @@ class CrackLife:
 
 @dataclass(eq=False)
 class CrackProbability:
-    """`modes` holds each one's share of the failures. What follows `warnings` is found only in a full study.
+    """`modes` holds each one's share of the failures. What follows `checks` is found only in a full study.
 
     `curve` has cycles with their probability, and `form` is FORM's estimate beside a sampled one.
     """
@@ -66,7 +68,7 @@ class CrackProbability:
     model: CrackModel
     estimate: Estimate
     modes: dict[str, float]
-    checks: list[str]
+    checks: list[Check]
     curve: list[tuple[float, float]] = field(default_factory=list)
     histories: list[Floats] = field(default_factory=list)
     form: Estimate | None = None
@@ -76,31 +78,34 @@ class CrackProbability:
 CrackResult = CrackLife | CrackProbability
 
 
-def assess_flaw(model: CrackModel, in_full: bool) -> CrackResult:
-    return _probability(model, in_full) if model.is_random else _life(model)
+def assess_flaw(model: CrackModel, in_full: bool, required_life: float | None = None) -> CrackResult:
+    """`required_life` is in cycles, where it is not the service life."""
+    return (
+        _probability(model, in_full) if model.is_random else _life(model, required_life or model.settings.load.cycles)
+    )
 
 
-def _life(model: CrackModel) -> CrackLife:
+def _life(model: CrackModel, required: float | None) -> CrackLife:
     if model.settings.approaches:
         raise InputError("approaches compares probabilities, and nothing in this job is random. Leave it out.")
     grown, history = trace(model.medians, model.setup, model.law, _FOR_EVER)
     mode, cycles = MODES[int(grown.mode[0])], grown.cycles[0]
     if mode is None:  # the last row is at the horizon
         cycles, history = math.inf, history[: max(len(history) - 1, 1)]
-    checks = [*model.checks, *_validity_checks(grown.beyond[0] / max(cycles, 1.0), model, "the life")]
+    spare = 1 - required / cycles if required and cycles >= required else math.inf
+    checks = [*model.checks, *check_validity(grown.beyond[0] / max(cycles, 1.0), model, "the life", spare)]
     if mode is None and model.law.threshold:
-        checks.append(
-            "The life is infinite only because of the threshold, which scatters and is lower for short cracks."
-        )
-    checks += _leak_checks(model, mode == "leak")
+        checks.append(check_threshold(grown.drive[0]))
+    checks += check_leak(model, mode == "leak")
     return CrackLife(model, cycles, mode, grown.depth[0], grown.half_length[0], grown.drive[0], history, checks)
 
 
 def _probability(model: CrackModel, in_full: bool) -> CrackProbability:
     reliability = solve_crack(model)
     estimate = reliability.estimate
-    checks = [*model.checks, *reliability.joint.checks, *estimate.checks]
-    checks += _validity_checks(reliability.shares_beyond_limits(), model, "the failed parts' lives")
+    if_flawed = estimate.probability / model.settings.flaw.probability
+    checks = [*model.checks, *reliability.joint.check_tails(if_flawed), *estimate.checks]
+    checks += check_validity(reliability.shares_beyond_limits(), model, "the failed parts' lives", MOST_OF_A_LIFE)
     result = CrackProbability(model, estimate, reliability.modes(), checks)
     if in_full:
         result.curve, result.histories = reliability.curve(), reliability.histories()
@@ -108,25 +113,7 @@ def _probability(model: CrackModel, in_full: bool) -> CrackProbability:
             result.form = solve_crack(model, method="form").estimate
         if model.settings.approaches:
             result.approaches = compare_approaches(model, estimate)
-            checks += [f"Approach {key}: {each}" for key in "abc" for each in result.approaches[key].checks]
-    checks += _leak_checks(model, "leak" in result.modes)
+            for key in "abc":
+                checks += [each.at_most("caution").within(f"Approach {key}") for each in result.approaches[key].checks]
+    checks += check_leak(model, "leak" in result.modes)
     return result
-
-
-def _leak_checks(model: CrackModel, leaks: bool) -> list[str]:
-    if leaks and "leak" not in model.settings.failure:
-        return ["The crack goes through the wall, where its solution ends. That is counted as a leak."]
-    return []
-
-
-def _validity_checks(shares: Floats, model: CrackModel, whose: str) -> list[str]:
-    """`shares` are the parts of a life that are spent outside each of `LIMITS`."""
-    shape = "a/c is outside 0.2 to 1" if model.setup.wall.inner_radius else "a/c is above 2"
-    checks = []
-    for limit, share in zip(
-        ("a/t is above 0.8", shape, "the crack is longer than half the width"), shares, strict=True
-    ):
-        if share:
-            when = f"For {share:.1%}" if share >= 1e-3 else "At the very end"
-            checks.append(f"{when} of {whose}, {limit}, which is beyond the range of validity of the solution for K.")
-    return checks

@@ -6,6 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES
 from fepost.mesh.mesh import Idealisation
@@ -26,7 +27,7 @@ class Section:
     membrane: Floats
     bending: Floats
     surface_range: float
-    checks: list[str]
+    checks: list[Check]
 
     @property
     def stress_range(self) -> float:
@@ -43,6 +44,21 @@ class Section:
     def bending_fraction(self) -> float:
         return float(self.bending[1] - self.bending[0]) / self.stress_range
 
+    def check_peak(self, stress_range: float | None) -> list[Check]:
+        """Linearising loses a notch's peak. `stress_range` is the one in use, or None for a record of loads."""
+        ratio = self.surface_range / self.stress_range
+        if ratio <= 1.1 or (stress_range or 0) >= 0.999 * self.surface_range:
+            return []
+        text = (
+            f"The stress range at the surface is {self.surface_range:.4g} MPa, {ratio:.2f} times that of membrane and "
+            "bending alone. A shallow flaw feels that peak, so its life comes out too long."
+        )
+        if stress_range is None:
+            return [Check("method", "blocks", text, f"For a bound, multiply the loads by {ratio:.2f}.")]
+        return [
+            Check("method", "blocks", text, f"For a bound, give stress_range = {self.surface_range:.4g} in [load].")
+        ]
+
 
 class _Line(NamedTuple):
     """Through the wall, in the mesh's unit. The stress is (instants, 6) at the `surface`, and (instants, depths, 6)."""
@@ -51,7 +67,7 @@ class _Line(NamedTuple):
     outward: Floats
     surface: Floats
     inside: Floats
-    checks: list[str]
+    checks: list[Check]
 
 
 def section_at(model: Model, point: CriticalPoint, normal: Floats | None) -> Section:
@@ -67,12 +83,6 @@ def section_at(model: Model, point: CriticalPoint, normal: Floats | None) -> Sec
     section = Section(thickness, line.outward, opening, membrane[ends], bending[ends], surface_range, checks)
     if not section.stress_range:
         raise InputError("The stress at the hot spot does not vary, so no crack grows. Check the loads.")
-    if surface_range > 1.1 * section.stress_range:
-        checks.append(
-            f"The stress range at the surface is {surface_range:.4g} MPa, {surface_range / section.stress_range:.2f} "
-            "times that of membrane and bending alone. A shallow flaw feels that peak, so its life comes out too long. "
-            f"For a bound, give stress_range = {surface_range:.4g} in [load]."
-        )
     return section
 
 
@@ -135,10 +145,12 @@ def _across_solid(model: Model, point: CriticalPoint, given: Floats | None) -> _
         )
     checks = []
     if len(choices) > 1:
-        checks.append(
+        text = (
             f"Node {mesh.point_ids[node]} lies on an edge, where {len(choices)} surfaces could be the cracked one. The "
-            "thinnest wall is taken. Check the normal in the summary; normal in [hotspot] chooses another."
+            "thinnest wall is taken."
         )
+        remedy = "Check the normal in the summary; normal in [hotspot] chooses another."
+        checks.append(Check("method", "note", text, remedy))
     return _Line(lengths[thinnest], choices[thinnest], surface, _stress_in(model, along, natural), checks)
 
 

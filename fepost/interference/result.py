@@ -2,11 +2,12 @@
 
 from dataclasses import dataclass
 
+from fepost._core.checks import Check
 from fepost.interference.goodman import FirstOrder, Interference, probability_of
 from fepost.reliability.estimate import Estimate, Method
 from fepost.reliability.solve import solve
 
-# Ignoring a covariance is worth a warning once it lowers the probability by this part.
+# Ignoring a covariance is worth a note once it lowers the probability by this part.
 _NOTABLE = 0.01
 
 
@@ -39,10 +40,12 @@ class InterferenceResult:
         return self.model.weights(self.first_order.spreads[0] - self.first_order.spreads[1])
 
     @property
-    def checks(self) -> list[str]:
-        return [*self.model.joint.checks, *self._first_order_checks(), *self.form.checks, *self.best.checks]
+    def checks(self) -> list[Check]:
+        beside = [check.at_most("note") for check in self.form.checks] if self.sampled else []
+        tails = self.model.joint.check_tails(self.best.probability)
+        return [*tails, *self._first_order_checks(), *beside, *self.best.checks]
 
-    def _first_order_checks(self) -> list[str]:
+    def _first_order_checks(self) -> list[Check]:
         checks, linear = [], self.first_order
         dependent = probability_of(linear.dependent_index)
         for assumption, index in (
@@ -51,19 +54,20 @@ class InterferenceResult:
         ):
             if probability_of(index) < (1 - _NOTABLE) * dependent:
                 shortfall = 1 - probability_of(index) / dependent
-                checks.append(
+                text = (
                     f"Assuming {assumption} is unconservative here: the probability comes out {shortfall:.1%} too low."
                 )
+                checks.append(Check("method", "note", text, "Rely on the result that counts the dependence."))
         if self.inherent_unreliability > 0.1 * dependent > 0:
-            checks.append(
+            text = (
                 f"With no stress at all, the first-order probability would still be {self.inherent_unreliability:.2g}. "
-                "That comes from the normal law's tail, not from the part: rely on the sampled result."
+                "That comes from the normal law's tail, not from the part."
             )
+            checks.append(Check("method", "note", text, "Rely on the sampled result."))
         if linear.strength > 1.001 * self.unloaded.strength:
-            checks.append(
-                "The mean stress is compressive, and Goodman's line counts that as a gain in strength. "
-                "Where tests do not bear it out, give the amplitude with a mean of 0."
-            )
+            text = "The mean stress is compressive, and Goodman's line counts that as a gain in strength."
+            remedy = "Where tests do not bear it out, give the amplitude with a mean of 0."
+            checks.append(Check("method", "note", text, remedy))
         return checks
 
 

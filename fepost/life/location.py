@@ -13,6 +13,7 @@ from fepost.life.distribution import Spectrum
 from fepost.life.strain import StrainSpectrum, stress_at_turns
 from fepost.loading.rainflow import Cycles, count_events
 from fepost.materials.curves import MansonCoffin
+from fepost.materials.mean_stress import MORROW
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,6 +38,15 @@ class CriticalLocation:
     def event_damages(self) -> list[float]:
         """The damage of each entry of `sizes`."""
         return [min(share.sum(), MOST_DAMAGE) for share in np.split(self.damages, np.cumsum(self.sizes)[:-1])]
+
+    def stress_margin(self, life_ratio: float) -> float:
+        """By the curve's flattest slope, with the highest mean rising along with the amplitude."""
+        rules = self.curve.rules
+        if rules.cutoff:  # cycles that are dropped now would come to count
+            return 1.0
+        factor = life_ratio ** (1 / (2 * rules.slope - 1 if rules.knee else rules.slope))
+        strength = rules.coefficient if rules.correction == MORROW else rules.strength
+        return factor / (1 + (factor - 1) * float(self.spectrum.cycles.mean.max(initial=0)) / strength)
 
 
 def count_stress(

@@ -6,11 +6,13 @@ import numpy as np
 from scipy.special import ndtr
 
 from fepost._core.arrays import Floats, Integers
+from fepost._core.checks import Check
 from fepost._core.threads import map_slices
 from fepost.life.curve import LifeCurve
 from fepost.life.damage import LONGEST_LIFE, MOST_DAMAGE
 from fepost.life.field import Duty, PointDamage
 from fepost.life.location import count_stress
+from fepost.life.morrow import goodman_severity
 from fepost.life.result import LifeResult, MeshLife
 from fepost.life.scalar import FAR_FROM_PROPORTIONAL
 from fepost.loading.history import History
@@ -68,9 +70,10 @@ def _at_sites(history: History, sites: Integers, duty: Duty, curve: LifeCurve, l
 
 
 def _candidates(found: PointDamage, curve: LifeCurve) -> Integers:
-    """The points that are worst on the median curve, at the required life, or on a weak curve."""
+    """The points that are worst on the median curve, at the required life, on a weak curve, or by Goodman's rule."""
     rankings = (found.damage, found.shift, found.damage * np.exp(_mean_sensitivity(found, curve)))
-    return np.unique([np.argsort(-each, kind="stable")[:_CANDIDATES] for each in rankings])
+    by_goodman = goodman_severity(found.damage, found.highest_mean, curve)
+    return np.unique([np.argsort(-each, kind="stable")[:_CANDIDATES] for each in (*rankings, *by_goodman)])
 
 
 def _mean_sensitivity(found: PointDamage, curve: LifeCurve) -> Floats:
@@ -97,15 +100,16 @@ def _padded(values: Floats, sites: Integers, site_count: int) -> Floats:
     return whole
 
 
-def _proportionality_checks(model: Model, damage: Floats, spread: Floats, across: Floats) -> list[str]:
+def _proportionality_checks(model: Model, damage: Floats, spread: Floats, across: Floats) -> list[Check]:
     # The scalar's own damage cannot say which points matter: it is too low just where the scalar fails.
     matters = (spread >= 0.7 * spread[damage.argmax()]) | (damage >= 0.1 * damage.max())
     doubtful = np.flatnonzero(matters & (spread > 0) & (across > FAR_FROM_PROPORTIONAL))
     if not doubtful.size:
         return []
     site = int(doubtful[spread[doubtful].argmax()])
-    return [
+    text = (
         f"The loading is far from proportional at {len(doubtful):,} highly stressed points, such as "
         f"{model.name_site(site)} (nonproportionality {across[site]:.2f}). A scalar stress cannot be trusted there, "
-        "and the life may be too long. Check them with the multiaxial criteria of `fepost run`."
-    ]
+        "and the life may be too long."
+    )
+    return [Check("method", "blocks", text, "Check them with the multiaxial criteria of `fepost run`.")]

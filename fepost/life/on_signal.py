@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.life.curve import LifeCurve, needed
 from fepost.life.location import CriticalLocation, count_strain, count_stress
@@ -22,8 +23,8 @@ def count_signals(
     *,
     is_strain: bool,
     stress_unit: str | None,
-) -> tuple[CriticalLocation, list[str]]:
-    """The location and its warnings, from signals in MPa or m/m. `stress_unit` is the one that they were given in.
+) -> tuple[CriticalLocation, list[Check]]:
+    """The location and its checks, from signals in MPa or m/m. `stress_unit` is the one that they were given in.
 
     On a stress-life curve, a strain and its gate become stresses by Hooke's law.
     """
@@ -38,7 +39,7 @@ def count_signals(
     return count_stress(signals, repeats, residue, curve), checks
 
 
-def _check_peak(peak: float, stress_unit: str | None) -> list[str]:
+def _check_peak(peak: float, stress_unit: str | None) -> list[Check]:
     try:
         vanishes = Units.given(stress_unit, None).check_peak(peak, "")
     except InputError:
@@ -47,15 +48,17 @@ def _check_peak(peak: float, stress_unit: str | None) -> list[str]:
             "or, if it is a strain, with strain_unit."
         ) from None
     remedy = 'If it is a strain, say quantity = "strain"; if it is in another unit, give stress_unit.'
-    return [f"The signal never passes {peak:.3g} MPa. {remedy}"] if vanishes else []
+    return [Check("units", "blocks", f"The signal never passes {peak:.3g} MPa.", remedy)] if vanishes else []
 
 
-def _strength_checks(material: Material, peak: float) -> list[str]:
+def _strength_checks(material: Material, peak: float) -> list[Check]:
     """For a stress, in MPa, that is past the elastic range."""
     for name, strength in (("ultimate", material.ultimate_strength), ("yield", material.yield_strength)):
         if strength and peak > strength:
-            return [
+            text = (
                 f"The stress reaches {peak:.4g} MPa, above the {name} strength of {material.name} ({strength:g} MPa). "
-                "A stress-life curve assumes elastic cycling, and static strength is not checked."
-            ]
+                "A stress-life curve assumes elastic cycling."
+            )
+            remedy = "Check the signal's unit and load_factor. For a notch that yields, count strain on [strain_life]."
+            return [Check("static", "blocks" if name == "ultimate" else "caution", text, remedy)]
     return []

@@ -8,6 +8,7 @@ import numpy as np
 from scipy.special import ndtri
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost.life.damage import MOST_DAMAGE
 from fepost.life.distribution import LifeDistribution
 from fepost.life.location import CriticalLocation
@@ -15,8 +16,8 @@ from fepost.model.fields import Fields
 from fepost.model.model import CriticalPoint, Model
 
 PERCENTS = range(1, 100)
-# Past this part of the damage, cycles above the tested amplitudes are worth a warning.
-_NOTABLY_UNTESTED = 0.1
+# Past this part of the damage, cycles above the tested amplitudes are worth a caution, and then they block.
+_NOTABLY_UNTESTED, _MOSTLY_UNTESTED = 0.1, 0.5
 
 
 @dataclass(frozen=True, eq=False)
@@ -48,7 +49,7 @@ class LifeResult:
     locations: list[CriticalLocation]
     units: dict[str, float]
     samples: int
-    load_checks: list[str]
+    load_checks: list[Check]
     on_mesh: MeshLife | None = None
 
     @property
@@ -91,21 +92,28 @@ class LifeResult:
         probability, largest_std = self.distribution.against(life / self.units[unit], allowed)
         return Survival(probability, self.life(allowed or 0.5, unit), largest_std)
 
+    def stress_margin(self, life_ratio: float) -> float:
+        """The factor on the stress that would shorten the life by this ratio. It errs on the low side."""
+        if not 1 < life_ratio < math.inf:
+            return 1.0
+        return min(each.stress_margin(life_ratio) for each in self.locations)
+
     @property
-    def checks(self) -> list[str]:
+    def checks(self) -> list[Check]:
         checks, worst = list(self.load_checks), self.worst
         if worst.curve.curve.log_life_std is None:
-            checks.append(
-                "The life curve has no log_life_std, so only the median life is known. Half the parts fail sooner."
-            )
+            text = "The life curve has no log_life_std, so only the median life is known. Half the parts fail sooner."
+            checks.append(Check("material", "note", text, "Give log_life_std, or the tests behind the curve."))
         if self.is_infinite and (worst.curve.rules.gate or worst.curve.rules.cutoff):
-            checks.append("The life is infinite with the gate and the dropped amplitudes. Check it without them.")
+            text = "The life is infinite with the gate and the dropped amplitudes."
+            checks.append(Check("method", "blocks", text, 'Check it with no gate, and with below_limit = "haibach".'))
         if 1 < worst.damage < MOST_DAMAGE:
-            checks.append("The life is shorter than one repeat, so it depends on where in the record the damage lies.")
+            text = "The life is shorter than one repeat, so it depends on where in the record the damage lies."
+            checks.append(Check("cycle", "caution", text, "Check the size of the load, or count a shorter record."))
         return checks + _test_checks(worst)
 
 
-def _test_checks(location: CriticalLocation) -> list[str]:
+def _test_checks(location: CriticalLocation) -> list[Check]:
     """Where the tests behind the curve do not bear the life out."""
     checks, tests = [], location.curve.tests
     if tests is None:
@@ -114,13 +122,13 @@ def _test_checks(location: CriticalLocation) -> list[str]:
         is_untested = location.damages * tests.cycles.min() > 3 * location.spectrum.cycles.count
         share = location.damages[is_untested].sum() / location.damage
         if share > _NOTABLY_UNTESTED:
-            checks.append(
+            text = (
                 f"{share:.0%} of the damage comes from cycles well above the tested amplitudes, where the curve is a "
                 "guess."
             )
+            remedy = "Add tests at higher amplitudes."
+            checks.append(Check("material", "blocks" if share > _MOSTLY_UNTESTED else "caution", text, remedy))
     if not tests.runout.any() and (count := np.count_nonzero(tests.cycles == tests.cycles.max())) > 1:
-        checks.append(
-            f"{count} tests end at {tests.cycles.max():,.0f} cycles and count as failures. If they are run-outs, "
-            "give runout_cycles."
-        )
+        text = f"{count} tests end at {tests.cycles.max():,.0f} cycles and count as failures."
+        checks.append(Check("material", "caution", text, "If they are run-outs, give runout_cycles."))
     return checks

@@ -8,6 +8,7 @@ import numpy as np
 from pydantic import Field
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost._input.settings import ANY_CASE, Count, Number, Settings
 
 MethodName = Literal["monte_carlo", "latin_hypercube", "importance", "uniform_importance", "form", "subset"]
@@ -47,7 +48,7 @@ class Estimate:
     design_point: dict[str, float] | None = None
     margins: Floats = field(default_factory=lambda: np.empty(0))
     cumulative: Floats = field(default_factory=lambda: np.empty(0))
-    checks: tuple[str, ...] = ()
+    checks: tuple[Check, ...] = ()
 
     @property
     def reliability_index(self) -> float:

@@ -6,6 +6,7 @@ import numpy as np
 from scipy import special
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost.reliability.estimate import Estimate
 from fepost.reliability.problem import Problem
 
@@ -109,14 +110,15 @@ def _edge_towards(problem: Problem, end: Floats) -> DesignPoint | None:
     return DesignPoint(failed[0], end / np.linalg.norm(end), float(np.linalg.norm(failed[0])), False)
 
 
-def search_checks(problem: Problem) -> tuple[str, ...]:
-    """A warning where there are too many variables to look for every design point."""
+def search_checks(problem: Problem) -> tuple[Check, ...]:
+    """A doubt where there are too many variables to look for every design point."""
     if problem.joint.dimension <= FEW_VARIABLES:
         return ()
-    return (
+    text = (
         f"With {problem.joint.dimension:,} random variables, a search for the design point can miss other ways to "
-        "fail, and the probability is then too low. Check it with the subset method.",
+        "fail, and the probability is then too low."
     )
+    return (Check("method", "blocks", text, "Use the subset method."),)
 
 
 def describe(problem: Problem, found: DesignPoint) -> tuple[dict[str, float], dict[str, float]]:
@@ -136,9 +138,11 @@ def form(problem: Problem, _: object = None) -> Estimate:
     nearest, *others = design_points(problem, thorough=problem.joint.dimension <= FEW_VARIABLES)
     checks = list(search_checks(problem))
     if not nearest.converged:
-        checks.append("FORM did not converge, so its probability is no estimate. Use a sampling method.")
+        text = "FORM did not converge, so its probability is no estimate."
+        checks.append(Check("method", "blocks", text, "Use a sampling method.", either_way=True))
     elif any(special.ndtr(-other.beta) > 0.1 * special.ndtr(-nearest.beta) for other in others):
-        checks.append("FORM found more than one way to fail and counts only the likeliest. Use a sampling method.")
+        text = "FORM found more than one way to fail and counts only the likeliest."
+        checks.append(Check("method", "blocks", text, "Use a sampling method."))
     sensitivities, values = describe(problem, nearest)
     probability = float(special.ndtr(-nearest.beta)) if nearest.converged else np.nan
     return Estimate(

@@ -7,6 +7,7 @@ from itertools import combinations
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost._core.errors import InputError, suggest
 from fepost._input.distribution import Correlation
 from fepost._input.settings import as_word
@@ -29,9 +30,9 @@ class Joint:
         self.correlation = _stated_correlation(self.variables, correlations)
         self.cholesky = self._normal_space_factor() if correlations else None
 
-    @property
-    def checks(self) -> list[str]:
-        return [warning for variable in self.variables for warning in variable.checks]
+    def check_tails(self, probability: float) -> list[Check]:
+        """Whether the variables reach as far out as this failure probability."""
+        return [check for variable in self.variables for check in variable.check_tail(probability)]
 
     def from_normal(self, normal: Floats) -> Floats:
         """Values (samples, variables + noise) from independent standard normals (samples, dimension).

@@ -10,6 +10,7 @@ from numpy.typing import ArrayLike
 from scipy import special
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost._input.distribution import Distribution
 from fepost._input.table import read_table
@@ -20,14 +21,28 @@ _FARTHEST = 37.0
 
 @dataclass(frozen=True, eq=False)
 class Variable:
-    """`law` is a frozen scipy.stats distribution, cut at `low` and `high`; or None for a fixed `value`."""
+    """`law` is a frozen scipy.stats distribution, cut at `low` and `high`; or None for a fixed `value`.
+
+    `measured` counts the samples of a law that is made of nothing else.
+    """
 
     name: str
     law: Any = None
     low: float = -math.inf
     high: float = math.inf
     value: float = math.nan
-    checks: tuple[str, ...] = ()
+    measured: int = 0
+
+    def check_tail(self, probability: float = 1.0) -> list[Check]:
+        """Samples say nothing of a failure `probability` that is under one in their number."""
+        if not self.measured:
+            return []
+        text = (
+            f"{self.name} stays close to the range of its {self.measured:,} samples, so a probability under about "
+            f"{1 / self.measured:.1g} may be far too low."
+        )
+        remedy = "Fit a distribution to reach the tail."
+        return [Check("method", "blocks" if probability * self.measured < 1 else "note", text, remedy)]
 
     @property
     def is_fixed(self) -> bool:
@@ -101,8 +116,8 @@ def make_variable(name: str, given: Distribution, default_mean: float | None = N
     low, high = -math.inf if given.min is None else given.min, math.inf if given.max is None else given.max
     mean = default_mean if given.mean is None else given.mean
     if given.distribution == "samples":
-        law, warning = _measured(name, given)
-        variable = Variable(name, law, low, high, checks=(warning,))
+        law, count = _measured(name, given)
+        variable = Variable(name, law, low, high, measured=count)
     elif given.values or given.file:
         variable = Variable(name, _fitted(name, given), low, high)
     elif given.std is None and given.cov is None and given.distribution != "fixed":
@@ -186,7 +201,7 @@ def _fitted(name: str, given: Distribution) -> Any:
     return law(*(law.fit(values, floc=0) if starts_at_zero else law.fit(values)))
 
 
-def _measured(name: str, given: Distribution) -> tuple[Any, str]:
+def _measured(name: str, given: Distribution) -> tuple[Any, int]:
     """Each measured value's probability is spread evenly between the midpoints to its neighbours."""
     from scipy import stats
 
@@ -197,8 +212,4 @@ def _measured(name: str, given: Distribution) -> tuple[Any, str]:
     edges = np.concatenate([[2 * values[0] - middles[0]], middles, [2 * values[-1] - middles[-1]]])
     if values[0] >= 0:  # what was never measured below 0, such as a depth, stays above it
         edges[0] = max(edges[0], values[0] / 2)
-    warning = (
-        f"{name} stays close to the range of its {counts.sum():,} samples, so a probability under about "
-        f"{1 / counts.sum():.1g} may be far too low. Fit a distribution to reach the tail."
-    )
-    return stats.rv_histogram((counts, edges), density=False)(), warning
+    return stats.rv_histogram((counts, edges), density=False)(), int(counts.sum())

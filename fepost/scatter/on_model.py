@@ -73,7 +73,7 @@ def assess_scatter(
         target_probability,
         found.target_load_factor,
         lowest_factor / found.target_load_factor if is_found else None,
-        [*variables.joint.checks, *doubts(found.part, scatter)],
+        [*variables.joint.check_tails(found.part.probability), *doubts(found.part, scatter)],
     )
 
 

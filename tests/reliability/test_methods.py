@@ -94,7 +94,7 @@ def test_importance_sampling_counts_every_way_to_fail():
     assert_agrees(run(standard(12, lambda u: 4.5 - u.max(axis=1)), "importance"), 1 - ndtr(4.5) ** 12)
     both_ways = run(standard(100, lambda u: 4.5 - np.abs(u.sum(axis=1) / 10 + 0.01)), "importance")
     assert_agrees(both_ways, ndtr(-4.49) + ndtr(-4.51))
-    assert "can miss other ways" in both_ways.checks[0]
+    assert "can miss other ways" in both_ways.checks[0].text
 
 
 def test_importance_sampling_with_no_slope_to_follow():
@@ -213,7 +213,7 @@ def test_correlated_sensitivities_do_not_depend_on_the_order(order):
 def test_form_leaves_a_saddle_and_warns_of_a_second_way_to_fail():
     estimate = run(parabola(5, -0.5)[0], "form")
     assert estimate.reliability_index == pytest.approx(3, rel=1e-4)  # at (1, ±√8), not at (5, 0)
-    assert "more than one way" in estimate.checks[0]
+    assert "more than one way" in estimate.checks[0].text
 
 
 @pytest.mark.parametrize(
@@ -229,7 +229,7 @@ def test_form_says_when_it_did_not_converge(limit_state):
     estimate = run(standard(2, limit_state), "form")
     assert (estimate.converged, estimate.sensitivities, estimate.design_point) == (False, None, None)
     assert math.isnan(estimate.probability)
-    assert "did not converge" in estimate.checks[0]
+    assert "did not converge" in estimate.checks[0].text
 
 
 @pytest.mark.parametrize("method", SAMPLED)
@@ -239,7 +239,7 @@ def test_no_failure_gives_an_upper_bound(method):
     assert (estimate.is_upper_bound, estimate.converged, estimate.cov) == (True, False, None)
     assert 0 < estimate.probability < 0.01
     assert estimate.interval == (0, estimate.probability)
-    assert "upper bound" in estimate.checks[0]
+    assert "upper bound" in estimate.checks[0].text
     if method in CRUDE:
         assert estimate.probability == pytest.approx(3 / estimate.samples, rel=0.01)
 
@@ -261,7 +261,7 @@ def test_the_uniform_density_refuses_many_variables():
 def test_nan_counts_as_failure(method):
     estimate = run(standard(2, lambda u: np.where(u[:, 1] > 2.5, np.nan, 4 - u[:, 0])), method)
     assert_agrees(estimate, 1 - ndtr(2.5) * ndtr(4))
-    assert "count as failures" in estimate.checks[-1]
+    assert "count as failures" in estimate.checks[-1].text
 
 
 @pytest.mark.parametrize(("margin", "probability"), [(1, 0), (0, 1), (math.nan, 1)])
@@ -280,7 +280,7 @@ def test_sampling_stops_at_the_target_or_says_that_it_did_not(method):
     cut_short = run(problem, method, 0.001, max_samples=5000)
     assert not cut_short.converged
     assert cut_short.samples < 12_000
-    assert "Raise max_samples" in cut_short.checks[0]
+    assert "Raise max_samples" in cut_short.checks[0].remedy
 
 
 @pytest.mark.parametrize("method", SAMPLED)

@@ -105,7 +105,7 @@ def test_measured_samples_each_keep_their_share(tmp_path):
         measured = variable("samples", **source)
         assert measured.cdf([9, 11, 16, 24]) == pytest.approx([0, 0.25, 0.75, 1])
         assert measured.from_normal([-30, 0, 30]) == pytest.approx([9, 13.5, 24])
-        assert "4 samples" in Joint([measured]).checks[0]
+        assert "4 samples" in Joint([measured]).check_tails(0.5)[0].text
     assert variable("samples", values=[10, 12, 12, 20], max=16).cdf(11) == pytest.approx(1 / 3)
     assert variable("samples", values=[0.1, 5, 6]).from_normal(-30.0) > 0
 

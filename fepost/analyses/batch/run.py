@@ -96,7 +96,8 @@ def _finished(variants: Sequence[Variant], store: Store) -> dict[str, Summary]:
     for done, each in enumerate(variants, 1):
         if each.job is not None and each.in_memory is None:
             summary = store.finished(each.folder, stamp(each))
-            if summary is not None and digests.match(summary["inputs"]["files"]):
+            # A summary with no checks is an older fepost's, whose "holds" was never weighed against them.
+            if summary is not None and "checks" in summary and digests.match(summary["inputs"]["files"]):
                 found[each.name] = summary
         report_progress("Looking for finished variants", done, len(variants))
     return found

@@ -6,6 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from fepost._core.checks import Check
 from fepost._core.threads import using_threads
 from fepost.analyses.crack.settings import CrackJob, CrackSpot
 from fepost.analyses.crack.spectrum import read_spectrum
@@ -36,7 +37,9 @@ def run_crack(source: Any, settings: Mapping[str, Any]) -> Outcome:
         # Every model is built before any is solved, so that a wrong case stops the job at once.
         model = _model_of(job, spots)
         cases = [(values, _model_of(each, spots)) for values, each in given.sweep]
-        result = assess_flaw(model, in_full=True)
+        result = assess_flaw(
+            model, in_full=True, required_life=job.requirement.life_cycles if job.requirement else None
+        )
         swept = [
             (values, result if each.settings == job else assess_flaw(each, in_full=False)) for values, each in cases
         ]
@@ -74,15 +77,15 @@ def _spot_for(settings: CrackSpot, spots: list[_Spot]) -> _Spot:
     return spots[-1]
 
 
-def _sweep_checks(result: CrackResult, swept: Sequence[tuple[Mapping[str, Any], CrackResult]]) -> list[str]:
-    """Those of a kind that the job itself does not have."""
+def _sweep_checks(result: CrackResult, swept: Sequence[tuple[Mapping[str, Any], CrackResult]]) -> list[Check]:
+    """Those of a kind that the job itself does not have. The verdict is not about these cases, so none blocks."""
     checks, known = [], set(map(_kind, result.checks))
     for values, case in swept:
         label = ", ".join(f"{key} = {value}" for key, value in values.items())
-        checks += [f"At {label}: {each}" for each in case.checks if _kind(each) not in known]
+        checks += [each.at_most("caution").within(f"At {label}") for each in case.checks if _kind(each) not in known]
     return checks
 
 
-def _kind(warning: str) -> str:
-    """A share of the life differs a little in every case of a sweep, and is not worth a warning in each."""
-    return re.sub(r"^For \d\.\d%", "", warning)
+def _kind(check: Check) -> str:
+    """A share of the life differs a little in every case of a sweep, and is not worth a check in each."""
+    return re.sub(r"^For \d\.\d%", "", check.text)

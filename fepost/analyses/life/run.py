@@ -11,7 +11,7 @@ from fepost.analyses.life.on_mesh import life_on_mesh
 from fepost.analyses.life.settings import LifeJob
 from fepost.analyses.life.signals import life_of_signals
 from fepost.analyses.life.summary import cycle_table, life_table, summarise, summarise_requirement
-from fepost.analyses.life.verdict import compliance_of, finding_of, survival_of
+from fepost.analyses.life.verdict import checks_of, compliance_of, finding_of, survival_of
 from fepost.analyses.outcome import Outcome
 from fepost.analyses.summary import make_summary
 from fepost.analyses.verdict import conclude
@@ -40,7 +40,7 @@ def _outcome(result: LifeResult, job: LifeJob, files: list[Path]) -> Outcome:
     if job.requirement:
         survival = survival_of(result, job.requirement)
         compliance = compliance_of(survival, job.requirement)
-    verdict = conclude(finding_of(result, job, survival, compliance), result.checks, job.accept, compliance)
+    verdict = conclude(finding_of(result, job, survival, compliance), checks_of(result, job), job.accept, compliance)
     body = {"verdict": verdict.summary(), **summarise(result, job)}
     if survival and verdict.compliance:
         body |= summarise_requirement(survival, verdict.compliance)

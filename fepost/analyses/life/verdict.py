@@ -2,10 +2,12 @@
 
 import math
 
+from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost._core.words import life_in_words, position_in_words, probability_in_words
 from fepost.analyses.life.settings import LifeJob, LifeRequirement
 from fepost.analyses.verdict import Compliance, Finding
+from fepost.life.morrow import RequiredLife, check_morrow
 from fepost.life.result import LifeResult, MeshLife, Survival
 
 
@@ -35,14 +37,28 @@ def compliance_of(survival: Survival, requirement: LifeRequirement) -> Complianc
 
 def finding_of(result: LifeResult, job: LifeJob, survival: Survival | None, compliance: Compliance | None) -> Finding:
     """With no requirement, only a part that fails at once is judged."""
-    unit = "hours" if "hours" in result.units else "repeats"
-    if job.requirement:
-        unit = job.requirement.unit
+    unit = _unit_of(result, job)
     sentences = _life_sentences(result, job, unit, survival)
     if result.on_mesh:
         sentences += _mesh_sentences(result.on_mesh, result.is_infinite)
     holds = False if result.median == 0 else None
-    return Finding(compliance.met if compliance else holds, " ".join(sentences), {"unit": unit})
+    margin = 1.0
+    if job.requirement and survival:
+        margin = result.stress_margin(survival.guaranteed_life / job.requirement.life)
+    return Finding(compliance.met if compliance else holds, " ".join(sentences), {"unit": unit}, margin=margin)
+
+
+def checks_of(result: LifeResult, job: LifeJob) -> list[Check]:
+    required = None
+    if job.requirement:
+        required = RequiredLife(job.requirement.life, job.requirement.failure_probability or 0.5)
+    return [*result.checks, *check_morrow(result, _unit_of(result, job), required)]
+
+
+def _unit_of(result: LifeResult, job: LifeJob) -> str:
+    if job.requirement:
+        return job.requirement.unit
+    return "hours" if "hours" in result.units else "repeats"
 
 
 def _life_sentences(result: LifeResult, job: LifeJob, unit: str, survival: Survival | None) -> list[str]:

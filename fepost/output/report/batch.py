@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 from markupsafe import Markup
 
-from fepost.analyses.batch.ranking import change_in_words
+from fepost.analyses.batch.verdict import change_in_words
 from fepost.analyses.outcome import Outcome
 from fepost.output.report import charts
 from fepost.output.report.charts import BLUE, GREY, RED

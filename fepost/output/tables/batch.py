@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from typing import Any
 
 from fepost._core.words import probability_in_words
-from fepost.analyses.batch.ranking import change_in_words
+from fepost.analyses.batch.verdict import change_in_words
 from fepost.output.tables.estimates import estimate_in_words
 from fepost.output.tables.table import MISSING, Outline, Summary, Table, number
 
