@@ -31,7 +31,8 @@ def assess(
         **settings: Any other key of a job file, such as ``load_ratio=-1`` or ``criteria=["dang_van"]``.
 
     Returns:
-        The summary and the fields. Doubts that do not stop the run are in ``summary["warnings"]``.
+        The summary and the fields. ``summary["verdict"]["status"]`` is "holds", "in_danger" or "inconclusive", and
+        ``summary["checks"]`` lists the doubts with their remedies. ``accept=["cycle"]`` takes on those of a code.
 
     Raises:
         InputError: For input that cannot be used.
@@ -65,10 +66,11 @@ def compare(
             A job with a ``[sweep]`` gives a variant for each case.
         folder: Takes the comparison and each variant's own folder. Variants that are finished there are not run again.
         baseline: The name of the variant that changes are taken from. The default is the first.
-        **settings: Keys of a job file, for every variant; ``sweep`` and ``scheduler`` among them.
+        **settings: Keys of a job file, for every variant; ``sweep``, ``scheduler`` and ``accept`` among them.
 
     Returns:
         The comparison, with the best first in ``summary["variants"]``. One that failed has the status "failed" there.
+        The best may be inconclusive: read its ``verdict_status``.
 
     Raises:
         InputError: For what stops the whole batch.
@@ -96,7 +98,8 @@ def assess_interference(job: FilePath | Keys | None = None, **settings: object) 
 
     Args:
         job: A job file, or a dict of its keys.
-        **settings: Keys that replace those of the job, or stand for it.
+        **settings: Keys that replace those of the job, or stand for it. ``accept`` names the codes of checks that
+            are not to block.
 
     Returns:
         The failure probability by each method, and each variable's weight, in the summary.
@@ -125,7 +128,7 @@ def assess_life(job: FilePath | Keys | None = None, **settings: object) -> Asses
     Args:
         job: A job file, or a dict of its keys.
         **settings: Keys that replace those of the job, or stand for it. ``signal`` and ``loads`` may be arrays, and
-            ``results`` anything that `read` takes.
+            ``results`` anything that `read` takes. ``accept`` names the codes of checks that are not to block.
 
     Returns:
         The damage and the percentiles of life in the summary and, for a mesh, the fields.
@@ -151,7 +154,8 @@ def assess_crack(job: FilePath | Keys | None = None, **settings: object) -> Asse
 
     Args:
         job: A job file, or a dict of its keys.
-        **settings: Keys that replace those of the job, or stand for it.
+        **settings: Keys that replace those of the job, or stand for it. ``accept`` names the codes of checks that
+            are not to block.
 
     Returns:
         The cycles to failure in the summary or, where anything scatters, the failure probability.

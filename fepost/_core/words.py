@@ -7,6 +7,8 @@ def probability_in_words(probability: float, is_upper_bound: bool = False) -> st
     """A percentage where that is easy to read, and never a rounded 0% or 100%."""
     if probability > 0.999:
         words = "over 99.9%"
+    elif probability == 0:  # no model of a real part is that sure
+        return "below 1e-12"
     elif probability >= 1e-3:
         words = f"{100 * probability:.3g}%"
     else:

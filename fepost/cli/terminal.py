@@ -1,4 +1,4 @@
-"""Printing: results on standard output; progress, warnings and errors on standard error."""
+"""Printing: results on standard output; progress, checks and errors on standard error."""
 
 import re
 import sys
@@ -19,10 +19,14 @@ from rich.text import Text
 from fepost._core.progress import listening
 from fepost.output.folder import summary_text
 from fepost.output.tables.table import Outline, Summary, Table
+from fepost.output.tables.verdict import check_label, checks_at, how_to_accept, tone_of, verdict_in_words
 
 # Work that ends sooner than this, in seconds, shows no bar.
 _PATIENCE = 1.0
 _GAP = 3  # between the columns of a table
+_VERDICT_STYLES = {"holds": "bold green", "in_danger": "bold red", "inconclusive": "bold yellow", None: "bold"}
+# Of a check's label, and of its text.
+_CHECK_STYLES = {"blocks": ("bold yellow", ""), "caution": ("yellow", ""), "note": ("dim", "dim")}
 
 
 def _console(stderr: bool = False) -> Console:
@@ -62,7 +66,8 @@ def _show_table(table: Table) -> None:
             _text(heading), justify="left" if column in table.left else "right", overflow="fold", width=width
         )
     for place, row in enumerate(table.rows):
-        drawn.add_row(*map(_text, row), style="red" if place in table.marked else None)
+        style = "yellow" if place in table.doubted else None
+        drawn.add_row(*map(_text, row), style="red" if place in table.marked else style)
     console.print(drawn)
 
 
@@ -93,25 +98,38 @@ def _show_outline(parts: Outline) -> None:
 
 def _show_verdict(summary: Summary) -> None:
     """The verdict, and then how the summary stands against its requirement."""
-    say(summary["verdict"]["text"], "bold red" if summary["verdict"]["holds"] is False else "bold")
+    style = _VERDICT_STYLES[tone_of(summary)]
+    say(verdict_in_words(summary), style)
     if requirement := summary.get("requirement"):
         met = requirement["met"]
         words = "The requirement is met." if met else " ".join(["The requirement is NOT met.", *requirement["misses"]])
-        say(words, "bold" if met else "bold red")
+        say(words, "bold" if met else style)
+
+
+def _show_checks(summary: Summary, level: str) -> None:
+    label_style, style = _CHECK_STYLES[level]
+    console = _console(stderr=True)
+    gap = " " if level == "note" else "\n    "
+    for check in checks_at(summary, level):
+        words = f"{check['text']}{gap}{check['remedy']}"
+        console.print(_text(f"{check_label(check)}: ", label_style) + _text(words, style), soft_wrap=True)
 
 
 def show(summary: Summary, outline: Callable[[Summary], Outline], as_json: bool, folder: Path | None = None) -> None:
-    """Print a summary and its warnings. `folder` is where it was saved."""
+    """Print a summary, with its doubts under the verdict and its notes last. `folder` is where it was saved."""
     if as_json:
         sys.stdout.write(summary_text(summary))
-    else:
-        if "verdict" in summary:
-            _show_verdict(summary)
+    elif "verdict" in summary:
+        _show_verdict(summary)
+    _show_checks(summary, "blocks")
+    if "verdict" in summary and (hint := how_to_accept(summary)):
+        note(hint)
+    _show_checks(summary, "caution")
+    if not as_json:
         _show_outline(outline(summary))
         if folder is not None:
             _say_where(folder, summary)
-    for warning in summary["warnings"]:
-        _console(stderr=True).print(_text("Warning: ", "yellow") + _text(warning), soft_wrap=True)
+    _show_checks(summary, "note")
 
 
 def exit_if_missed(summary: Summary) -> None:

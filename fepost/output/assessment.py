@@ -25,13 +25,16 @@ RUN_FILES = ("fields.vtu", "hotspots.csv", "report.html", SUMMARY)
 class Assessment:
     """What `fepost.assess`, or another of the jobs, found. A notebook shows its verdict and tables.
 
+    ``summary["verdict"]["status"]`` is "holds", "in_danger" or "inconclusive"; or None with nothing to judge.
+    ``summary["checks"]`` holds the doubts, the gravest first, each with its code, level, text and remedy.
+
     Example:
         >>> import fepost, pyvista
         >>> cube = pyvista.ImageData(dimensions=(2, 2, 2))
         >>> cube.point_data["stress"] = [[0.0, 0, 0, 214, 0, 0]] * 8
         >>> found = fepost.assess(cube, "30NiCrMo16", load_ratio=-1, criteria="crossland")
-        >>> found.summary["verdict"]["holds"]
-        True
+        >>> found.summary["verdict"]["status"]
+        'holds'
         >>> found.grid.cell_data["Cs_crossland"].round(3).tolist()
         [-0.5]
         >>> (found.save("cube") / "report.html").is_file()

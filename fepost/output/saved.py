@@ -9,6 +9,7 @@ from vtkmodules.vtkIOXML import vtkXMLUnstructuredGridReader
 from fepost._core.errors import InputError
 from fepost.output.folder import SUMMARY, read_summary
 from fepost.output.saved_fields import saved_fields
+from fepost.output.tables.verdict import check_label
 from fepost.readers.vtk.datasets import run_reader
 
 
@@ -33,6 +34,7 @@ def _can_be_shown(summary: dict[str, Any]) -> bool:
         described = summary.get("output_fields")
         saved_fields([] if described is None else described.keys(), described)
         has_spots = all(spot["rank"] and len(spot["position"]) == 3 for spot in summary["hotspots"])
-        return has_spots and bool(summary["verdict"]["text"].strip())
+        has_checks = all(check_label(check) and check["text"] + check["remedy"] for check in summary.get("checks", ()))
+        return has_spots and has_checks and bool(summary["verdict"]["text"].strip())
     except (ValueError, LookupError, TypeError, AttributeError):
         return False

@@ -3,7 +3,6 @@
 import contextlib
 import subprocess
 import sys
-import textwrap
 from collections.abc import Mapping
 from importlib.util import find_spec
 from itertools import product
@@ -31,9 +30,11 @@ from fepost.model.fields import OutputField
 from fepost.output.colours import NOT_ASSESSED, Scale, leading_field, scale_for
 from fepost.output.folder import drafting
 from fepost.output.saved_fields import saved_fields
+from fepost.output.tables.verdict import caption_of, tally_of, tone_of
 
 _FONT = str(Path(matplotlib.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"))  # VTK's own has few symbols
-_INK, _ALARM = "#1c2430", "#a3161f"
+_INK = "#1c2430"
+_TONES = {"in_danger": "#a3161f", "inconclusive": "#8a5200"}
 _MOST_SPOTS = 10
 _LITERAL = str.maketrans("$|", "¤¦")  # VTK would set text with these signs as a formula or a table
 _PROBE = """
@@ -217,16 +218,13 @@ class _Scene:
         self.legend.SetTextPositionToSucceedScalarBar()
         self.legend.AnnotationTextScalingOff()
         _style(self.legend.GetAnnotationTextProperty(), 15)
-        verdict, requirement = summary["verdict"], summary.get("requirement") or {"met": True}
-        words = verdict["text"] + ("" if requirement["met"] else " The requirement is NOT met.")
-        alarm = verdict.get("holds") is False or not requirement["met"]
-        self.write(textwrap.fill(words, 125), (0.015, 0.98), "left", 17, _ALARM if alarm else _INK)
+        self.write(caption_of(summary, 125), (0.015, 0.98), "left", 17, _TONES.get(tone_of(summary) or "", _INK))
         self.title = self.write("", (0.985, 0.85), "right", 17)
         notes = ["← → field    h hot spots    r reset view    q quit"] if keys else []
         if summary.get("hotspots"):
             notes.append("Pale numbers: behind the surface")
-        if summary.get("warnings"):
-            notes.append(f"Warnings: {len(summary['warnings'])}, in summary.json")
+        if tally := tally_of(summary):
+            notes.append(f"{tally}, in summary.json")
         self.write("        ".join(notes), (0.985, 0.035), "right", 14)
 
         spots = summary.get("hotspots", [])[:_MOST_SPOTS]

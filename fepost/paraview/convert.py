@@ -15,7 +15,7 @@ from typing import Any
 import numpy as np
 
 from fepost._core.arrays import Floats
-from fepost._core.checks import Check
+from fepost._core.checks import Check, gravest_first
 from fepost._core.errors import InputError
 from fepost.loading.choice import chosen_steps
 from fepost.mesh.cells import SHAPES
@@ -32,7 +32,7 @@ _WORST = "stress_at_max_mises"
 
 
 def convert(source: Path, folder: Path, field: str | None, component_order: str | None) -> dict[str, Any]:
-    """The steps written, warnings, and what an assessment needs that the files lack."""
+    """The steps written, the checks, and what an assessment needs that the files lack."""
     results = read(source)
     stress = find_tensor(results, "stress", field, component_order)
     numbers, checks = chosen_steps(results, stress, None)
@@ -61,8 +61,8 @@ def convert(source: Path, folder: Path, field: str | None, component_order: str 
         shown = (_at_points if at_points else _worst_of_cells)(mesh, element_blocks, stress.load(number))
         steps.append({"number": number, "time": time, "file": f"step_{number}.vtu"})
         _write_step(folder / f"step_{number}.vtu", mesh, name, shown, number, at_points)
-    warnings = [f"{check.text} {check.remedy}" for check in (*results.checks, *stress.checks, *checks)]
-    return {"steps": steps, "array": name, "warnings": warnings, "lacks": lacks}
+    listed = [check.summary() for check in gravest_first([*results.checks, *stress.checks, *checks])]
+    return {"steps": steps, "array": name, "checks": listed, "lacks": lacks}
 
 
 def _lacks(results: Results, stress: Tensor) -> list[str]:

@@ -38,7 +38,7 @@ def test_the_terminal_and_the_report_show_the_same_row(command):
 def test_a_wide_table_wraps_its_widest_column_and_loses_nothing(capsys, monkeypatch, width):
     monkeypatch.setattr(terminal, "_console", lambda: Console(width=width))
     table = Table(["Variant", "Safety factor", "Criterion"], [["z" * 150, "0.883", "double_diameter"]])
-    terminal.show({"warnings": []}, lambda _: [table], as_json=False)
+    terminal.show({"checks": []}, lambda _: [table], as_json=False)
     printed = capsys.readouterr().out
     assert max(map(len, printed.splitlines())) <= width
     assert (printed.count("z"), "0.883" in printed, "double_diameter" in printed) == (150, True, True)

@@ -11,7 +11,9 @@ import jinja2
 from markupsafe import Markup
 
 from fepost.analyses.outcome import Outcome
+from fepost.output.report.charts import AMBER, BLUE, RED
 from fepost.output.report.page import Page, closing_sections
+from fepost.output.tables import verdict
 
 _ASSETS = Path(__file__).parent / "assets"
 
@@ -19,7 +21,9 @@ _ASSETS = Path(__file__).parent / "assets"
 @cache
 def _templates() -> jinja2.Environment:
     loader = jinja2.FileSystemLoader(_ASSETS)
-    return jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    templates = jinja2.Environment(loader=loader, autoescape=True, trim_blocks=True, undefined=jinja2.StrictUndefined)
+    templates.globals.update(verdicts=verdict, colours={"holds": BLUE, "in_danger": RED, "inconclusive": AMBER})
+    return templates
 
 
 def _page(outcome: Outcome, with_figures: bool) -> Page:

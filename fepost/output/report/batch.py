@@ -1,17 +1,18 @@
 """The report of `fepost batch`."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from markupsafe import Markup
 
 from fepost.analyses.batch.verdict import change_in_words
 from fepost.analyses.outcome import Outcome
 from fepost.output.report import charts
-from fepost.output.report.charts import BLUE, GREY, RED
+from fepost.output.report.charts import AMBER, BLUE, GREY, RED
 from fepost.output.report.page import Page, Section
 from fepost.output.report.skins import SKIN, shared_view
-from fepost.output.tables.batch import criteria_table, is_bad, ranking_table, variant_cells
-from fepost.output.tables.table import Summary, Table
+from fepost.output.tables.batch import criteria_table, is_bad, is_inconclusive, ranking_table, variant_cells
+from fepost.output.tables.table import MISSING, Summary
 
 # The ranking is what a reader came for, so it stands before the figures.
 LEADING_SECTIONS = 1
@@ -39,7 +40,7 @@ def page(summary: Summary) -> Page:
     tiles = [("Variants assessed", f"{len(assessed):,} of {len(variants):,}")]
     if assessed:
         best = list(variant_cells(summary, assessed[0]).items())
-        tiles.append((f"Best {best[2][0].lower()}", best[2][1]))
+        tiles.append((f"Best {best[2][0].lower()}{_mark(assessed[0])}", best[2][1] or MISSING))
         if assessed[0]["change"]:
             tiles.append(("Against the baseline", change_in_words(assessed[0]["change"])))
     subject = "1 variant" if len(variants) == 1 else f"{len(variants):,} variants"
@@ -68,7 +69,7 @@ def _tables(summary: Summary) -> list[Section]:
     for row, each in zip(rows, shown, strict=True):
         if each["summary"] and "report.html" in each["summary"]["outputs"]:
             row[column] = Markup('<a href="{}/report.html">{}</a>').format(each["folder"], each["name"])
-    table = Table(named.headings, rows, named.left, named.marked)
+    table = replace(named, rows=rows)
     sections = [Section("Ranking", summary["ranking"]["text"] + _note(shown, summary["variants"]), table, wide=True)]
     if failed := [f"{each['name']}: {each['error']}" for each in summary["variants"] if not each["summary"]]:
         sections.append(Section("Not assessed", items=failed[:_MOST_ROWS], wide=True))
@@ -81,7 +82,19 @@ def _label(variant: Summary) -> str:
     if len(name) > _LONGEST_LABEL:
         for key in variant["values"]:
             name = name.replace(f"{key}=", "", 1)
-    return f"{variant['rank']}. {name if len(name) <= _LONGEST_LABEL else '…' + name[1 - _LONGEST_LABEL :]}"
+    if len(name) > _LONGEST_LABEL:
+        name = "…" + name[1 - _LONGEST_LABEL :]
+    return f"{variant['rank']}. {name}{_mark(variant)}"
+
+
+def _mark(variant: Summary) -> str:
+    return " (inconclusive)" if is_inconclusive(variant) else ""
+
+
+def _colour(variant: Summary) -> str:
+    if is_inconclusive(variant):
+        return AMBER
+    return RED if is_bad(variant) else BLUE
 
 
 def _charts(summary: Summary, assessed: Sequence[Summary]) -> list[Section]:
@@ -91,10 +104,10 @@ def _charts(summary: Summary, assessed: Sequence[Summary]) -> list[Section]:
     if not shown:
         return []
     title, form = ("Safety factor", ".3f") if key != "life" else (f"Median life ({summary['ranking']['unit']})", ".3g")
-    colours = [RED if is_bad(each) else BLUE for each in shown]
+    colours = [_colour(each) for each in shown]
     chart = charts.bars({_label(each): each[key] for each in shown}, title, form, colours, None if key == "life" else 1)
     changes = {_label(each): 100 * each["change"] for each in shown if each["change"] is not None}
-    text = "Red is in danger or misses its requirement." + _note(shown, assessed)
+    text = "Red is in danger or misses its requirement, and amber is inconclusive." + _note(shown, assessed)
     sections = [Section(title, text, figures={"": chart}, wide=True)]
     if any(changes.values()):
         chart = charts.bars(changes, "Change (%)", "+.1f", [BLUE if each > 0 else GREY for each in changes.values()], 0)

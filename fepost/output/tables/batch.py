@@ -1,12 +1,14 @@
 """The tables and sentences of `fepost batch`."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import Any
 
 from fepost._core.words import probability_in_words
+from fepost.analyses.batch.ranking import valid_factors
 from fepost.analyses.batch.verdict import change_in_words
-from fepost.output.tables.estimates import estimate_in_words
+from fepost.output.tables.estimates import estimate_in_words, weibull_probability_in_words
 from fepost.output.tables.table import MISSING, Outline, Summary, Table, number
+from fepost.output.tables.verdict import STATES
 
 _MOST_IN_OUTLINE = 200
 
@@ -33,10 +35,20 @@ def ranking_table(summary: Summary, variants: Sequence[Summary]) -> Table:
     columns = {heading: cells for heading, cells in columns.items() if any(cells)}
     rows = [[cell or MISSING for cell in row] for row in zip(*columns.values(), strict=True)]
     left = [place for place, heading in enumerate(columns) if heading in ("Variant", "Criterion", "Verdict")]
-    return Table(list(columns), rows, left, [row for row, each in enumerate(variants) if is_bad(each)])
+    return Table(list(columns), rows, left, _rows_where(is_bad, variants), _rows_where(is_inconclusive, variants))
+
+
+def _rows_where(test: Callable[[Summary], bool], variants: Sequence[Summary]) -> list[int]:
+    return [row for row, each in enumerate(variants) if test(each)]
+
+
+def is_inconclusive(variant: Summary) -> bool:
+    return variant["verdict_status"] == "inconclusive"
 
 
 def is_bad(variant: Summary) -> bool:
+    if is_inconclusive(variant):
+        return False
     return variant["status"] == "failed" or variant["holds"] is False or variant["requirement_met"] is False
 
 
@@ -51,9 +63,10 @@ def variant_cells(summary: Summary, variant: Summary) -> dict[str, Any]:
         cells |= {"Change": change, f"5% fail within ({unit})": number(variant["life_p5"], 4, "")}
         cells["Pf"] = None if probability is None else probability_in_words(probability)
     else:
-        cells |= {"Safety factor": own and f"{variant['safety_factor']:.3f}", "Change": change}
+        factor = variant["safety_factor"]
+        cells |= {"Safety factor": None if factor is None else f"{factor:.3f}", "Change": change}
         cells["Criterion"] = variant["criterion"]
-        cells["Pf (Weibull)"] = None if probability is None else probability_in_words(probability)
+        cells["Pf (Weibull)"] = own.get("weibull") and weibull_probability_in_words(own["weibull"])
         cells["Pf (scatter)"] = own.get("scatter") and estimate_in_words(own["scatter"])
     return cells | {"Verdict": _standing(summary["kind"], variant)}
 
@@ -62,15 +75,17 @@ def _standing(kind: str, variant: Summary) -> str:
     if variant["status"] == "failed":
         return "not assessed"
     required = {True: "meets the requirement", False: "misses the requirement", None: ""}[variant["requirement_met"]]
-    if kind == "life":
+    if kind == "life" and not is_inconclusive(variant):
         return required or ("fails at once" if variant["holds"] is False else "")
-    return ", ".join(filter(None, ["holds" if variant["holds"] else "in danger", required]))
+    return ", ".join(filter(None, [STATES.get(variant["verdict_status"], "").lower(), required]))
 
 
 def criteria_table(variants: Sequence[Summary], criteria: Sequence[str]) -> Table:
     """Each variant's safety factor by each criterion."""
     rows = []
     for each in variants:
-        factors = {name: f"{found['safety_factor']:.3f}" for name, found in each["summary"]["criteria"].items()}
+        factors = dict.fromkeys(each["summary"]["criteria"], "not valid")
+        factors |= {name: f"{factor:.3f}" for name, factor in valid_factors(each["summary"]).items()}
         rows.append([each["name"], *(factors.get(name, MISSING) for name in criteria)])
-    return Table(["Variant", *criteria], rows, marked=[row for row, each in enumerate(variants) if not each["holds"]])
+    in_danger = _rows_where(lambda each: each["verdict_status"] == "in_danger", variants)
+    return Table(["Variant", *criteria], rows, marked=in_danger, doubted=_rows_where(is_inconclusive, variants))

@@ -37,3 +37,11 @@ def sweep_table(cases: Sequence[Summary], results_of: Callable[[Summary], Mappin
     """`results_of` gives a case's cells by their headings."""
     rows = [[*map(swept_value, case["values"].values()), *results_of(case).values()] for case in cases]
     return Table([*cases[0]["values"], *results_of(cases[0])], rows)
+
+
+def weibull_probability_in_words(weibull: Summary) -> str:
+    if not weibull.get("valid", True) or weibull["failure_probability"] is None:
+        return "not valid"
+    if weibull.get("below_threshold"):
+        return "below threshold"
+    return probability_in_words(weibull["failure_probability"])

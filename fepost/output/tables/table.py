@@ -10,12 +10,13 @@ MISSING = "–"
 
 @dataclass(frozen=True)
 class Table:
-    """The columns in `left` hold words. A row in `marked` shows danger."""
+    """The columns in `left` hold words. A row in `marked` shows danger, and one in `doubted` is inconclusive."""
 
     headings: Sequence[str]
     rows: Sequence[Sequence[object]]
     left: Sequence[int] = (0,)
     marked: Sequence[int] = ()
+    doubted: Sequence[int] = ()
 
     def without(self, headings: Iterable[str]) -> "Table":
         dropped = {self.headings.index(heading) for heading in headings}
@@ -25,6 +26,7 @@ class Table:
             [[row[column] for column in kept] for row in self.rows],
             [place for place, column in enumerate(kept) if column in self.left],
             self.marked,
+            self.doubted,
         )
 
 

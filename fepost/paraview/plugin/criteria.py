@@ -13,7 +13,15 @@ from paraview.util.vtkAlgorithm import smdomain, smproperty, smproxy
 from vtkmodules.vtkCommonCore import vtkDoubleArray
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
-from fepost.paraview.plugin.panel import FILE_PROPERTIES, PROPERTIES, WithOptions, properties_xml, with_property_names
+from fepost.paraview.plugin.panel import (
+    FILE_PROPERTIES,
+    PROPERTIES,
+    WithOptions,
+    check_in_words,
+    properties_xml,
+    show_checks,
+    with_property_names,
+)
 from fepost.paraview.plugin.process import FepostError, add_texts, fail, read_vtu, run_fepost, tell, warn
 from fepost.paraview.plugin.upstream import refuse_modes, save_index, save_step, sources_above
 
@@ -122,8 +130,9 @@ class FatigueFilter(WithOptions):
             summary = run_fepost("fepost", ["run", str(source), *flags, f"--output={results}", "--no-report", "--json"])
             self._latest = (wanted, _with_summary(read_vtu(results / "fields.vtu"), summary))
             (tell if summary["verdict"]["holds"] else warn)(summary["verdict"]["text"])  # plain text is shown green
-            for warning in summary["warnings"]:
-                warn(with_property_names(warning))
+            show_checks(summary["checks"])
+            if summary["verdict"]["status"] == "inconclusive":
+                tell("If you have made sure of a blocking check yourself, name its code in the property Accept.")
             _set_colours(results / "open_in_paraview.py")
         return self._latest[1]
 
@@ -146,8 +155,9 @@ def _refuse_lossy_copies(readers: list[Any], options: dict[str, str]) -> None:
 def _with_summary(grid: Any, summary: dict[str, Any]) -> Any:
     for data in (grid.GetPointData(), grid.GetCellData()):  # ParaView shows this first
         data.SetActiveScalars(f"Cs_{summary['verdict']['criterion']}")
+    weibull = summary["weibull"]
     numbers = {
-        "failure_probability": summary["weibull"]["failure_probability"] if summary["weibull"] else float("nan"),
+        "failure_probability": weibull["failure_probability"] if weibull and weibull.get("valid", True) else None,
         "lowest_safety_factor": summary["criteria"][summary["verdict"]["criterion"]]["safety_factor"],
     }
     for name, value in numbers.items():
@@ -156,6 +166,8 @@ def _with_summary(grid: Any, summary: dict[str, Any]) -> Any:
         array.InsertNextValue(float("nan") if value is None else value)
         grid.GetFieldData().AddArray(array)
     add_texts(grid, "verdict", [summary["verdict"]["text"]])
+    add_texts(grid, "status", [summary["verdict"]["status"] or ""])
+    add_texts(grid, "checks", [check_in_words(check) for check in summary["checks"]])
     add_texts(grid, "warnings", summary["warnings"])
     add_texts(grid, "left_out", [f"{name}: {reason}" for name, reason in summary["left_out"].items()])
     return grid

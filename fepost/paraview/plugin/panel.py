@@ -7,6 +7,8 @@ from typing import Any
 
 from paraview.util.vtkAlgorithm import VTKPythonAlgorithmBase
 
+from fepost.paraview.plugin.process import tell, warn
+
 # Name: its flag, and its help.
 PROPERTIES = {
     "Material": ("--material", "A name from the library, such as 30NiCrMo16, or a material file."),
@@ -22,6 +24,7 @@ PROPERTIES = {
     "ComponentOrder": ("--component-order", "Such as xx,yy,zz,xy,xz,yz. Empty: as the array names them."),
     "Idealisation": ("--idealisation", "For flat cells: plane_stress, plane_strain, axisymmetric or shell."),
     "Thickness": ("--thickness", "Of a plane or shell model, in mm. 0: not given."),
+    "Accept": ("--accept", "Codes of checks that you take on, such as cycle,element. They no longer block."),
 }
 FILE_PROPERTIES = ("Material", "Loads")
 _ADVANCED = ("ComponentOrder", "Idealisation", "Thickness")
@@ -60,6 +63,16 @@ def with_property_names(message: str) -> str:
     flags = re.findall(r"--[a-z-]+", message)
     named = [f"{flag} is the property {name}" for name, (flag, _) in PROPERTIES.items() if flag in flags]
     return f"{message} (In ParaView, {'; '.join(named)}.)" if named else message
+
+
+def check_in_words(check: dict[str, Any]) -> str:
+    kind = "accepted" if check["accepted"] else check["level"]
+    return with_property_names(f"{kind.capitalize()} ({check['code']}): {check['text']} {check['remedy']}")
+
+
+def show_checks(checks: list[dict[str, Any]]) -> None:
+    for check in checks:
+        (tell if check["level"] == "note" else warn)(check_in_words(check))
 
 
 class WithOptions(VTKPythonAlgorithmBase):

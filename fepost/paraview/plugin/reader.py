@@ -10,8 +10,8 @@ from paraview.util.vtkAlgorithm import smdomain, smhint, smproperty, smproxy
 from vtkmodules.vtkCommonDataModel import vtkDataObject
 from vtkmodules.vtkCommonExecutionModel import vtkStreamingDemandDrivenPipeline as Pipeline
 
-from fepost.paraview.plugin.panel import WithOptions, properties_xml, with_property_names
-from fepost.paraview.plugin.process import FepostError, fail, read_vtu, run_fepost, warn
+from fepost.paraview.plugin.panel import WithOptions, properties_xml, show_checks, with_property_names
+from fepost.paraview.plugin.process import FepostError, fail, read_vtu, run_fepost
 from fepost.paraview.plugin.settings import SUFFIXES
 
 _DESCRIPTION = "Stress results (fepost)"
@@ -22,7 +22,7 @@ _DESCRIPTION = "Stress results (fepost)"
 )
 @smproperty.xml(properties_xml(["StressArray", "ComponentOrder"]))
 class StressReader(WithOptions):
-    """`listing` is what the converter says of the file: its steps, its warnings, and what the copy `lacks`."""
+    """`listing` is what the converter says of the file: its steps, its checks, and what the copy `lacks`."""
 
     is_fepost_reader = True
 
@@ -60,8 +60,7 @@ class StressReader(WithOptions):
             self.listing = run_fepost("fepost.paraview.convert", [self._folder.name, *arguments])
         except (FepostError, OSError) as error:
             self.error = with_property_names(str(error))
-        for warning in self.listing.get("warnings", []):
-            warn(with_property_names(warning))
+        show_checks(self.listing.get("checks", []))
 
     def RequestInformation(self, request: Any, inputs: Any, outputs: Any) -> int:
         information = outputs.GetInformationObject(0)
