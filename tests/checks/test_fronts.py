@@ -139,8 +139,8 @@ def test_a_summary_with_no_status_or_checks_is_still_shown():
     assert tally_of({"warnings": ["one"]}) == "Warnings: 1"
 
 
-def test_what_blocks_is_on_the_reports_first_screen(opened):
-    page = opened(fepost.assess_life("life.toml").save("out"))
+def test_what_blocks_is_on_the_reports_first_screen(opened, tmp_path):
+    page = opened(fepost.assess_life("life.toml").save(tmp_path / "out"))
     remedy = page.locator(".verdict.inconclusive .checks i")
     assert remedy.inner_text().startswith("Check it with no gate")
     assert remedy.bounding_box()["y"] < 500
