@@ -1,5 +1,6 @@
 """Chooses among the three ways to give a cycle, and checks the steps against the file."""
 
+from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -8,8 +9,9 @@ import numpy as np
 from fepost._core.arrays import Floats
 from fepost._core.checks import Check
 from fepost._core.errors import InputError
+from fepost.loading.base_states import on_base_states
 from fepost.loading.cycle import Cycle, Load, harmonic_weights, parse_steps, read_channels
-from fepost.readers.results import Results
+from fepost.readers.results import Results, StepKind
 from fepost.readers.tensors import Tensor
 
 _NOT_A_STATE = {"mode": "an eigenmode, whose stress has no real size", "harmonic": "one part of a complex response"}
@@ -37,7 +39,8 @@ def choose_cycle(
         raise InputError(f"{' and '.join(given)} each settle the cycle. Keep one of them.")
     check_steps(results, stress, [load.step for load in loads])
     if varying:
-        return Cycle(*harmonic_weights(varying), constant, is_harmonic=True, load_factor=load_factor)
+        cycle = Cycle(*harmonic_weights(varying), constant, is_harmonic=True, load_factor=load_factor)
+        return on_base_states(cycle, stress)
 
     numbers, checks = chosen_steps(results, stress, steps, leave=list(constant))
     weights = None
@@ -51,9 +54,10 @@ def choose_cycle(
             "(-1 fully reversed, 0 on and off), or give more steps."
         )
     listed = steps is not None
-    return Cycle(
+    cycle = Cycle(
         numbers, weights, constant, load_factor=load_factor, checks=checks, listed=listed, load_ratio=load_ratio
     )
+    return on_base_states(cycle, stress)
 
 
 def _ratio_weights(results: Results, steps: Sequence[int], load_ratio: float) -> Floats:
@@ -82,16 +86,16 @@ def chosen_steps(
         raise InputError(
             f"{results.name} has no load step. {cause}. Give the result of a static or transient analysis."
         )
-    checks = [
-        Check(
-            "cycle",
-            "note",
-            f"{kinds.count(kind)} of the steps of {results.name} are left out: each is {_NOT_A_STATE[kind]}.",
-            "Only the steps of static and transient analyses make a cycle.",
-        )
-        for kind in dict.fromkeys(kinds)
-    ]
-    return tuple(numbers), checks
+    return tuple(numbers), [_left_out(results, kind, kinds.count(kind)) for kind in dict.fromkeys(kinds)]
+
+
+def _left_out(results: Results, kind: StepKind, count: int) -> Check:
+    """Modes carry no load, but a harmonic response is one."""
+    text = f"{count} of the steps of {results.name} are left out: each is {_NOT_A_STATE[kind]}."
+    if kind == "mode":
+        return Check("cycle", "note", text, "Only the steps of static and transient analyses make a cycle.")
+    remedy = "If that vibration is no part of the cycle, list the steps that are with --steps."
+    return Check("cycle", "blocks", text, remedy)
 
 
 def check_steps(results: Results, stress: Tensor, numbers: Sequence[int]) -> None:
@@ -117,6 +121,8 @@ def channel_weights(channels: Path | Floats, steps: Sequence[int]) -> Floats:
 
 
 def checked_weights(weights: Floats, steps: Sequence[int], source: str) -> Floats:
+    if twice := [step for step, count in Counter(steps).items() if count > 1]:
+        raise InputError(f"--steps names step {twice[0]} twice, as two channels. Name it once, and add up its columns.")
     if weights.shape[1] != len(steps):
         raise InputError(
             f"{source} has {weights.shape[1]} load columns for {len(steps)} steps. Give one column a step, in order; "

@@ -53,6 +53,7 @@ class Cycle:
     """`weights` is (instants, steps), or None where the steps are the instants. `constant` maps steps to factors.
 
     The `load_factor` multiplies all but the constant loads. The steps are `listed` where the user chose them.
+    `bases` maps the instants that are perturbations to the steps that are added to them.
     """
 
     steps: tuple[int, ...]
@@ -63,6 +64,7 @@ class Cycle:
     checks: Sequence[Check] = ()
     listed: bool = False
     load_ratio: float | None = None
+    bases: Mapping[int, int] = field(default_factory=dict)
 
     @property
     def words(self) -> str:
@@ -70,6 +72,8 @@ class Cycle:
         count = len(self.steps)
         if self.weights is None:
             words = f"{name_steps(self.steps)} in turn"
+            if self.bases:
+                words += f", on the base state of {name_steps(sorted(set(self.bases.values())))}"
         elif self.load_ratio is not None:
             words = f"{name_steps(self.steps)} at a load ratio of {self.load_ratio:g}"
         elif not self.is_harmonic:
@@ -117,8 +121,12 @@ def name_steps(numbers: Sequence[int]) -> str:
 
 
 def parse_steps(text: str, last: int) -> list[int]:
-    """The numbers in a list such as "2-9,12". An open range, "2-", runs to the `last` step."""
+    """The numbers in a list such as "2-9,12". An open range, "2-", runs to the `last` step.
+
+    The list may return to a step, as in "1,2,1,3". A step that follows itself, or ranges that overlap, are slips.
+    """
     numbers: list[int] = []
+    in_ranges: set[int] = set()
     for part in text.split(","):
         found = re.fullmatch(r"\s*(\d{1,9})\s*(-\s*(\d{0,9}))?\s*", part)
         if not found:
@@ -127,7 +135,14 @@ def parse_steps(text: str, last: int) -> list[int]:
         end = int(found[3] or max(last, start)) if found[2] else start
         if end < start:
             raise InputError(f"The range {part.strip()} in --steps runs backwards. Write {end}-{start}.")
-        numbers += range(start, min(end, max(last + 1, start)) + 1)  # one too many is enough for the message
+        named = range(start, min(end, max(last + 1, start)) + 1)  # one too many is enough for the message
+        twice = {start} & set(numbers[-1:])
+        if len(named) > 1:
+            twice |= in_ranges.intersection(named)
+            in_ranges.update(named)
+        if twice:
+            raise InputError(f"--steps {text} names step {min(twice)} twice. Name it once.")
+        numbers += named
     return numbers
 
 

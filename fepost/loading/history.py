@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -75,9 +76,15 @@ def load_history(
     tensors = [(stress, megapascals), *([(strain, 1.0)] if strain else [])]
     sizes, largest = np.zeros((2, stress.sites.count))
 
+    @lru_cache(maxsize=len(tensors))
+    def base_state(tensor: Tensor, step: int) -> Floats:
+        return tensor.load(step)
+
     def read(tensor: Tensor, step: int) -> Floats:
         """Also leaves each site's largest component in `largest`."""
         values = tensor.load(step)
+        if step in cycle.bases:
+            values = values + base_state(tensor, cycle.bases[step])
         _largest_components(values, sites, largest)
         if (bad := np.flatnonzero(~np.isfinite(largest))).size:
             raise InputError(

@@ -121,4 +121,4 @@ def _require_strain_beside_stress(model: Model, strain: Tensor) -> None:
             f"The strain '{strain.name}' is not given at the same places as the stress '{model.stress.name}'. "
             "Write both alike, or leave out --strain-field to use Hooke's law."
         )
-    check_steps(model.results, strain, [*model.cycle.steps, *model.cycle.constant])
+    check_steps(model.results, strain, [*model.cycle.steps, *model.cycle.constant, *model.cycle.bases.values()])

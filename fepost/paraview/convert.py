@@ -72,6 +72,7 @@ def _lacks(results: Results, stress: Tensor) -> list[str]:
     losses = {
         f"the other {results.copies - 1} sectors of the part": results.copies > 1,
         "what its flat cells stand for": is_idealised,
+        "the base state of its perturbation steps": any(step.is_perturbation for step in stress.steps),
         "the stress along z": not stress.has_zz,
     }
     return [words for words, is_lost in losses.items() if is_lost]

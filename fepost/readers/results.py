@@ -18,12 +18,17 @@ class Step:
     """One stored state of the model.
 
     `number` counts from 1 through the whole file. The kind is "load" where the file does not say what analysis it was,
-    "mode" for a vibration or buckling mode, and "harmonic" for one part of a complex response.
+    "mode" for a vibration or buckling mode, and "harmonic" for one part of a complex response. Steps with the same
+    `solver_step` are increments of one step of the analysis. The stress of a perturbation is only the change from a
+    loaded state, which is stored as the step `base` if the file has it.
     """
 
     number: int
     time: float | None = None
     kind: StepKind = "load"
+    solver_step: int | None = None
+    is_perturbation: bool = False
+    base: int | None = None
 
     @property
     def is_load(self) -> bool:
@@ -78,6 +83,7 @@ class Results:
     fields: tuple[Field, ...]
     checks: tuple[Check, ...] = ()
     copies: int = 1
+    series: tuple[Path, ...] = ()  # the files, where the user gave several
 
     @property
     def name(self) -> str:

@@ -31,6 +31,7 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
     labels: list[str] = []
     paths: list[Path] = []
     checks, without_steps = [], []
+    solver_steps = 0
     for label, member in members:
         if first is None:
             first = member
@@ -52,7 +53,8 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
         if not member.steps:
             without_steps.append(label)
         numbers = {step.number: len(steps) + position for position, step in enumerate(member.steps, 1)}
-        steps += [replace(step, number=numbers[step.number]) for step in member.steps]
+        steps += [_renumbered(step, numbers, solver_steps) for step in member.steps]
+        solver_steps += max((step.solver_step or 0 for step in member.steps), default=0)
         for field in member.fields:
             known, loaders = fields.setdefault((field.name, field.sites.location), (field, {}))
             if known.layout != field.layout or not same_sites(known.sites, field.sites):
@@ -73,6 +75,11 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
     return replace(
         first, paths=(*dict.fromkeys(paths),), steps=(*steps,), fields=(*joined,), checks=(*dict.fromkeys(checks),)
     )
+
+
+def _renumbered(step: Step, numbers: dict[int, int], earlier_solver_steps: int) -> Step:
+    solver_step = step.solver_step and step.solver_step + earlier_solver_steps
+    return replace(step, number=numbers[step.number], solver_step=solver_step, base=step.base and numbers[step.base])
 
 
 def _load(loaders: Loaders, number: int) -> Floats:

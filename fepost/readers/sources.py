@@ -86,13 +86,26 @@ def expand_pattern(path: Path) -> list[Path]:
 
 
 def _read_files(paths: list[Path]) -> Results:
+    _require_each_once(paths)
     if len(paths) > 1 and all(map(is_vtk_step, paths)):
         from fepost.readers.vtk.datasets import read_series
 
         results = read_series([([((), path)], Step(1)) for path in _in_natural_order(paths)])
     else:
         results = join_series((str(path), read_file(path)) for path in _in_natural_order(paths))
-    return replace(results, paths=tuple(dict.fromkeys([paths[0], *results.paths])))
+    series = tuple(_in_natural_order(paths)) if len(paths) > 1 else ()
+    return replace(results, paths=tuple(dict.fromkeys([paths[0], *results.paths])), series=series)
+
+
+def _require_each_once(paths: list[Path]) -> None:
+    seen = set()
+    for path in paths:
+        if (real := os.path.realpath(path)) in seen:
+            raise InputError(
+                f"{path} is given twice. Name each file once; to return to an instant, list the steps, "
+                "as in --steps 1,2,1,3."
+            )
+        seen.add(real)
 
 
 def _in_natural_order(paths: list[Path]) -> list[Path]:

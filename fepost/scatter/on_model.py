@@ -102,7 +102,7 @@ def _histories(model: Model, settings: ModelSettings, scatter: Scatter) -> Calla
             )
 
     def unscaled(stress: Tensor) -> History:
-        return replace(model, stress=stress, strain=None, cycle=Cycle(tuple(steps), None)).history
+        return replace(model, stress=stress, strain=None, cycle=Cycle(tuple(steps), None, bases=cycle.bases)).history
 
     derivatives = [unscaled(_derivative(model, settings, each, steps)) for each in scatter.dimension]
     nominals = [each.nominal for each in scatter.dimension]

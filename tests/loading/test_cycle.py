@@ -64,3 +64,12 @@ def test_the_three_ways_agree(tmp_path):
         assert other.summary["weibull"]["risk"] == pytest.approx(runs[0].summary["weibull"]["risk"], rel=1e-9)
         for name in ("Cs_sines", "Cs_dang_van", "W_g_eq"):
             assert other.grid.point_data[name] == pytest.approx(runs[0].grid.point_data[name], rel=1e-9)
+
+
+def test_the_cycle_in_words():
+    assert Cycle(tuple(range(2, 10)), None).words == "steps 2 to 9 in turn"
+    assert Cycle((1, 2, 1, 3), None).words == "steps 1, 2, 1 and 3 in turn"
+    assert Cycle((2,), np.array([[1], [-1]]), load_ratio=-1).words == "step 2 at a load ratio of -1"
+    assert Cycle((1, 2), np.ones((20, 2))).words == "20 instants of 2 channels"
+    waves = harmonic_weights([Load(step=1, amplitude=1), Load(step=2, amplitude=1, phase=90)])
+    assert Cycle(*waves, {3: 1}, is_harmonic=True).words == "2 loads out of phase, on a constant load"

@@ -42,8 +42,8 @@ def point(number, place, values, position=0, layer=0, make_up=(3, 3), key=11):
 REQUEST = record(1911, 0, "", "")
 
 
-def increment(records, step=1, time=1.0, procedure=1, request=REQUEST):
-    start = record(2000, float(time), 1.0, 0.0, 0.0, procedure, step, 1, 0, 0.0, 0.0, 1.0, *[""] * 10)
+def increment(records, step=1, time=1.0, procedure=1, request=REQUEST, perturbation=0):
+    start = record(2000, float(time), 1.0, 0.0, 0.0, procedure, step, 1, perturbation, 0.0, 0.0, 1.0, *[""] * 10)
     return closed([start, request, *records])
 
 

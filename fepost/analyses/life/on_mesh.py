@@ -1,5 +1,6 @@
 """Reads a job's channel histories, builds the model under them, and has its life found."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
@@ -14,6 +15,7 @@ from fepost.life.curve import LifeCurve
 from fepost.life.field import Duty
 from fepost.life.on_model import assess_model
 from fepost.life.result import LifeResult
+from fepost.loading.base_states import on_base_states
 from fepost.loading.choice import channel_weights, checked_weights, chosen_steps
 from fepost.loading.cycle import Cycle, channels_of
 from fepost.loading.signal import duration_of
@@ -32,9 +34,14 @@ def life_on_mesh(job: LifeJob, results: Results) -> LifeResult:
     duty, durations = _duty(job, steps)
     units = life_units(job, durations)
     if duty.channels is None:
-        cycle = Cycle(steps, None, load_factor=job.load_factor, checks=checks)
+        cycle = Cycle(steps, None, load_factor=job.load_factor, checks=checks, listed=job.steps is not None)
     else:  # the channels hold the load factors already
         cycle = Cycle(steps, duty.channels.T, checks=checks)
+    cycle = on_base_states(cycle, stress)
+    if cycle.constant and duty.channels is not None:  # the base state, which is counted as a steady channel
+        channels = np.vstack([duty.channels, np.ones(cycle.instants)])
+        duty = replace(duty, channels=channels)
+        cycle = replace(cycle, steps=(*steps, *cycle.constant), weights=channels.T, constant={})
     model = build_model(results, stress, cycle, job)
     curves = {zone: _curve_for(zone.material, job) for zone in model.zones}
     required_life = job.requirement.life / units[job.requirement.unit] if job.requirement else None

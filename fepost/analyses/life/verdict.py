@@ -81,6 +81,7 @@ def _mesh_sentences(on_mesh: MeshLife, is_infinite: bool) -> list[str]:
     sentences, worst, model = [], on_mesh.hot_spots[0], on_mesh.model
     if not is_infinite:
         sentences.append(f"The worst point is in cell {worst.cell_id} at {position_in_words(worst.position)}.")
+    sentences.append(f"The load history is {model.cycle.words}.")
     if skipped := sum(model.set_aside.values()):
         sentences.append(f"{skipped:,} of {len(model.assessed):,} cells were not assessed.")
     return sentences

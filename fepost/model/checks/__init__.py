@@ -1,6 +1,7 @@
 """The doubts that a model raises, whatever the analysis. One file a kind."""
 
 from fepost._core.checks import Check
+from fepost.model.checks.cycle import check_cycle
 from fepost.model.checks.plausibility import check_material, check_stress, check_units
 from fepost.model.checks.static import check_static
 from fepost.model.model import Model
@@ -11,6 +12,7 @@ def check_model(model: Model, settings: ModelSettings) -> list[Check]:
     """What cannot be right is refused."""
     return [
         *check_stress(model),
+        *check_cycle(model),
         *check_units(model, settings),
         *check_material(model, settings),
         *check_static(model),

@@ -31,6 +31,7 @@ from fepost.readers.abaqus.points import COMPONENTS, PLACES_A_CELL
 from fepost.readers.abaqus.records import LINE_LENGTH, Words, records
 from fepost.readers.files import Stamp, damaged, opened
 from fepost.readers.ids import IdIndex
+from fepost.readers.perturbations import with_base_states
 from fepost.readers.results import Field, Results, Step, StepKind
 
 _INCREMENT, _END, _MODE, _REQUEST = 2000, 2001, 1980, 1911
@@ -59,6 +60,7 @@ class _State:
     time: float
     kind: StepKind
     layout: tuple[int, int]
+    is_perturbation: bool = False
 
 
 class _Contents:
@@ -94,7 +96,8 @@ class _Contents:
 
     def step(self, number: int, state: _State) -> Step:
         is_harmonic = state.layout in self.complex_layouts and state.kind != "mode"
-        return Step(number, state.time if np.isfinite(state.time) else None, "harmonic" if is_harmonic else state.kind)
+        time = state.time if np.isfinite(state.time) else None
+        return Step(number, time, "harmonic" if is_harmonic else state.kind, state.layout[0])
 
 
 @contextmanager
@@ -152,8 +155,9 @@ def _states(stamp: Stamp, spans: list[_Span]) -> list[_State]:
         if not len(first) or (keys[0] == _MODE and increment is None):
             raise ValueError("the start of an increment is garbled")
         if keys[0] == _INCREMENT:
-            time, (procedure, step) = float(first.floats(4)[0, 0]), first.integers(2)[0].tolist()
-            increment = _State(span, time, _KINDS.get(procedure, "load"), (step, span.stop - span.start))
+            time, (procedure, step, _, perturbs) = float(first.floats(4)[0, 0]), first.integers(4)[0].tolist()
+            layout = (step, span.stop - span.start)
+            increment = _State(span, time, _KINDS.get(procedure, "load"), layout, perturbs == 1)
             states.append(increment)
         elif increment is not None:
             if is_bare:  # an increment that only introduces its modes
@@ -184,8 +188,24 @@ def _results(stamp: Stamp, mesh: Mesh, is_usual: Integers, states: list[_State])
                 "List no section points under *EL FILE, and Abaqus writes both faces.",
             )
         )
-    steps = tuple(contents.step(number, state) for number, state in enumerate(states, 1))
+    steps = _steps(states, contents)
     return Results("fil", (stamp.path,), mesh, steps, fields, tuple(checks))
+
+
+def _steps(states: list[_State], contents: _Contents) -> tuple[Step, ...]:
+    steps = [contents.step(number, state) for number, state in enumerate(states, 1)]
+    perturbing = {state.layout[0] for state in states if state.is_perturbation}
+    stored = {state.layout[0] for state in states}
+    general = {step.solver_step or 0 for step in steps if step.is_load} - perturbing
+    # A step that wrote nothing may have been a preload, but for the one that found the modes of modal dynamics.
+    needs_modes = set()
+    if all(state.kind != "mode" for state in states):
+        needs_modes = {state.layout[0] for state in states if state.is_perturbation and state.kind == "transient"}
+    for own in stored:
+        before = own - 2 if own in needs_modes and own - 1 not in stored else own - 1
+        if before > 0 and before not in stored:
+            general.add(before)
+    return with_base_states(steps, perturbing, general)
 
 
 def _fields(stamp: Stamp, mesh: Mesh, is_usual: Integers, states: list[_State], contents: _Contents) -> Iterator[Field]:

@@ -161,7 +161,10 @@ def _steps(path: Path, header: dict[str, Any]) -> tuple[Step, ...]:
     times = np.asarray(header["time_values"], dtype=float)
     if len(times) != len(header["rpointers"]) or not np.isfinite(times).all():
         raise damaged(path, "its sets lack their times")
-    return tuple(Step(number, time, kind) for number, time in enumerate(times.tolist(), 1))
+    load_steps = np.asarray(header["ls_table"])[:, 0].tolist()
+    if len(load_steps) != len(times):
+        raise damaged(path, "its sets lack their load steps")
+    return tuple(Step(index + 1, time, kind, load_steps[index]) for index, time in enumerate(times.tolist()))
 
 
 def _left_out(path: Path, elements: Elements, layered: Mask, is_all: bool) -> list[Check]:

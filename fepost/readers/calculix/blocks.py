@@ -22,6 +22,7 @@ class State:
     time: float
     analysis: int
     is_modal: bool
+    solver_step: int | None = field(compare=False)
 
 
 @dataclass(frozen=True)
@@ -48,18 +49,20 @@ class Contents:
 def scan(data: mmap) -> Contents:
     """Read the mesh, and find every block of results."""
     contents = Contents()
-    is_modal = False
+    is_modal, solver_step = False, None
     while (line := _line(data)).strip() != b"9999":
         key = line[:6].strip()
         if key == b"100C":
-            contents.blocks.append(_result_block(data, line, is_modal))
-            is_modal = False
+            contents.blocks.append(_result_block(data, line, is_modal, solver_step))
+            is_modal, solver_step = False, None
         elif key == b"2C" and contents.nodes is None:
             contents.nodes = _nodes(data, line)
         elif key == b"3C" and contents.elements is None:
             contents.elements = _elements(data, line)
         elif line.startswith(b"    1UMAT") and line[9:14].strip().isdigit():
             contents.material_names[int(line[9:14])] = line[14:].decode(errors="replace").strip()
+        elif line.startswith(b"    1PSTEP") and line[48:60].strip().isdigit():
+            solver_step = int(line[48:60])
         elif line.startswith(b"    1PMODE"):
             is_modal = True
         elif key not in (b"1C", b"1U", b"1P", b"-3") and line.strip():
@@ -144,7 +147,7 @@ def _elements(data: mmap, header: bytes) -> Elements:
     return elements
 
 
-def _result_block(data: mmap, header: bytes, is_modal: bool) -> Block:
+def _result_block(data: mmap, header: bytes, is_modal: bool, solver_step: int | None) -> Block:
     count, form = _count_and_form(header)
     title = _line(data)
     if not title.startswith(b" -4") or not title[13:18].strip().isdigit():
@@ -159,8 +162,9 @@ def _result_block(data: mmap, header: bytes, is_modal: bool) -> Block:
             components.append(line[5:13].decode("latin-1").strip())
     if not components:
         raise _unexpected(title)
+    is_modal = is_modal or b"MODAL" in header[63:73]
     try:
-        state = State(header[58:63], float(header[12:24]), int(header[56:58]), is_modal or b"MODAL" in header[63:73])
+        state = State(header[58:63], float(header[12:24]), int(header[56:58]), is_modal, solver_step)
     except ValueError:
         raise _unexpected(header) from None
     start, stop = _skip_rows(data, count, form, len(components), f"rows of {name}")

@@ -20,6 +20,7 @@ from fepost.readers.calculix.deck import beside, deck_beside, deck_mesh
 from fepost.readers.calculix.frd import read_model
 from fepost.readers.calculix.model import Model, model_of
 from fepost.readers.calculix.orientations import axes_at, orientation
+from fepost.readers.calculix.procedures import with_procedures
 from fepost.readers.calculix.tables import NAME_LENGTH, Rows, Table, scan
 from fepost.readers.files import Stamp, damaged, opened
 from fepost.readers.ids import IdIndex
@@ -56,6 +57,7 @@ def read(path: Path) -> Results:
             fields.append(source.field(name, tables))
     source.require_whole([table for state in states for table in state.tables])
     steps = tuple(Step(number, state.tables[0].time, state.kind) for number, state in enumerate(states, 1))
+    steps = with_procedures(steps, model.deck)
     checks = list(model.checks)
     if model.of_type("S4R").any():
         checks.append(

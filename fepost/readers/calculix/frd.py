@@ -18,6 +18,7 @@ from fepost.readers.calculix.blocks import Block, Contents, scan
 from fepost.readers.calculix.deck import deck_beside
 from fepost.readers.calculix.model import Model, is_flat, model_of
 from fepost.readers.calculix.orientations import in_global_axes
+from fepost.readers.calculix.procedures import with_procedures
 from fepost.readers.calculix.records import node_rows
 from fepost.readers.files import Stamp, damaged, opened
 from fepost.readers.ids import IdIndex
@@ -33,7 +34,7 @@ def read(path: Path) -> Results:
     stamp = Stamp.of(path)
     contents, model = read_model(path)
     grouped = _group_into_steps(contents.blocks)
-    steps = tuple(_step(number, blocks) for number, blocks in enumerate(grouped, 1))
+    steps = with_procedures([_step(number, blocks) for number, blocks in enumerate(grouped, 1)], model.deck)
     fields = _fields(grouped, model.mesh, _Rows(stamp, IdIndex(model.mesh.point_ids)))
     fields = tuple(in_global_axes(field, model) for field in fields)
     checks = (*model.checks, *_lost_bending(path, model))
@@ -120,7 +121,7 @@ def _step(number: int, blocks: dict[str, Block]) -> Step:
     kind = "mode" if state.is_modal else _KINDS.get(state.analysis, "load")
     if kind != "mode" and _COMPLEX_FIELDS & blocks.keys():
         kind = "harmonic"
-    return Step(number, state.time if np.isfinite(state.time) else None, kind)
+    return Step(number, state.time if np.isfinite(state.time) else None, kind, state.solver_step)
 
 
 @dataclass(frozen=True, eq=False)

@@ -114,7 +114,8 @@ def _instants(contents: Contents) -> list[Instant]:
     instants: list[Instant] = []
     for state, pieces in contents.states.items():
         for is_imaginary in (False, True) if state.is_complex else (False,):
-            instants.append(Instant(Step(len(instants) + 1, state.time, state.kind), pieces, is_imaginary))
+            step = Step(len(instants) + 1, state.time, state.kind, None if state.repeat else state.subcase)
+            instants.append(Instant(step, pieces, is_imaginary))
     return instants
 
 
