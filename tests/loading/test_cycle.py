@@ -3,7 +3,7 @@ import pytest
 from meshes import block, stressed
 
 import fepost
-from fepost.loading.cycle import Load, harmonic_weights, parse_steps
+from fepost.loading.cycle import Cycle, Load, harmonic_weights, parse_steps
 
 CRITERIA = ["sines", "crossland", "papadopoulos", "double_diameter", "dang_van", "dang_van_pmax"]
 

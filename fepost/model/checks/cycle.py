@@ -44,7 +44,8 @@ def check_cycle(model: Model) -> list[Check]:
 
 
 def _check_ramp(model: Model, steps: Sequence[Step], path: Floats, sites: Integers) -> list[Check]:
-    if _size(path[0]) <= _AT_REST * _size(path[-1]):
+    returns = len(set(model.cycle.steps)) < len(steps)
+    if returns or _size(path[0]) <= _AT_REST * _size(path[-1]):
         return []
     level: Level = "blocks"
     remedy = (
