@@ -37,6 +37,8 @@ def describe(
         "cell_types": {cell_type_name(cell_type): len(cells) for cell_type, cells in mesh.by_type()},
         "bounds": {"min": mesh.points.min(axis=0).tolist(), "max": mesh.points.max(axis=0).tolist()},
         "sets": {name: len(cells) for name, cells in mesh.cell_sets.items()},
+        "node_sets": {name: len(nodes) for name, nodes in mesh.node_sets.items()},
+        "element_types": mesh.element_names_of(np.arange(len(mesh.cell_types))),
         "material_ids": [] if mesh.material_ids is None else np.unique(mesh.material_ids).tolist(),
         "fields": list(dict.fromkeys(each.name for each in results.fields)),
         "stress_field": stress.name if stress else None,

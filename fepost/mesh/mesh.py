@@ -6,8 +6,9 @@ from enum import IntEnum
 from functools import cached_property
 
 import numpy as np
+from numpy.typing import NDArray
 
-from fepost._core.arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers, Mask
 from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES, cell_type_name
 
@@ -29,6 +30,11 @@ class Mesh:
     Cell ``i`` has the points ``connectivity[offsets[i]:offsets[i + 1]]``, in VTK's node order. Connectivity and sets
     hold positions that count from 0. `point_ids` and `cell_ids` are the solver's own numbers. Where the file says so,
     `idealisations` and `thickness` (NaN where unknown) describe the flat cells, with one entry for every cell.
+
+    So do these, where the file or its deck tells: `element_names`, the solver's type ("C3D8R", or "" if unknown);
+    `one_point`, for linear elements with a single integration point; `auxiliary`, for cells that carry no stress of the
+    part, such as masses, springs, contact and ghost cells; and `elastic_constants` (cells, 2), Young's modulus in the
+    file's unit and Poisson's ratio, or NaN.
     """
 
     points: Floats
@@ -41,6 +47,11 @@ class Mesh:
     material_ids: Integers | None = None
     idealisations: Integers | None = None
     thickness: Floats | None = None
+    node_sets: Mapping[str, Integers] = field(default_factory=dict)
+    element_names: NDArray[np.str_] | None = None
+    one_point: Mask | None = None
+    auxiliary: Mask | None = None
+    elastic_constants: Floats | None = None
 
     def __post_init__(self) -> None:
         # Kernels do not check their indices, so a damaged file must stop here.
@@ -73,6 +84,17 @@ class Mesh:
         """The points (cells, nodes) of one or more cells that have the same number of nodes."""
         count = self.offsets[cells[0] + 1] - self.offsets[cells[0]]
         return self.connectivity[self.offsets[cells][:, None] + np.arange(count)]
+
+    def element_names_of(self, cells: Integers) -> list[str]:
+        """The solver's types among these cells, as far as they are known."""
+        return [] if self.element_names is None else list(filter(None, np.unique(self.element_names[cells]).tolist()))
+
+    @cached_property
+    def dimensions(self) -> Integers:
+        """3 for each solid, 2 for each flat cell, and 0 for a type that is not assessed."""
+        table = np.zeros(max(*SHAPES, int(self.cell_types.max(initial=0))) + 1, dtype=np.uint8)
+        table[list(SHAPES)] = [shape.family.dimension for shape in SHAPES.values()]
+        return table[self.cell_types]
 
     @cached_property
     def places(self) -> Integers:

@@ -13,9 +13,11 @@ from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import blocks_within, used_sites
 from fepost.mesh.units import Units
 from fepost.model.checks import check_model
+from fepost.model.checks.cells import counted
 from fepost.model.flat import settle_flat_cells
+from fepost.model.interfaces import find_interface, unaveraged
 from fepost.model.model import Model, Zone
-from fepost.model.selection import cells_by_material, select
+from fepost.model.selection import cells_by_material, excluded_cells
 from fepost.model.settings import ModelSettings
 from fepost.readers import Results
 from fepost.readers.tensors import Tensor, find_tensor
@@ -41,9 +43,10 @@ def build_model(
     set_aside = {reason: count for reason, count in set_aside.items() if count}
     if not assessed.any():
         raise _nothing_to_assess(results, set_aside)
+    if stress.sites.location == "nodes" and strain is None:  # a strain must stand at the same sites
+        interface = find_interface(mesh, assessed, settings, units.millimetres)
+        stress = unaveraged(results, stress, cycle, interface, settings) if interface else stress
     checks = [*results.checks, *stress.checks]
-    if set_aside:
-        checks.append(f"Some cells are not assessed, and hold NaN in the fields: {_counted(set_aside)}.")
     checks += flat.checks
 
     geometry = Geometry(mesh, units.millimetres, flat.depth)
@@ -82,13 +85,9 @@ def build_model(
     return model
 
 
-def _counted(set_aside: dict[str, int]) -> str:
-    return "; ".join(f"{count:,} {reason}" for reason, count in set_aside.items() if count)
-
-
 def _nothing_to_assess(results: Results, set_aside: dict[str, int]) -> InputError:
     return InputError(
-        f"{results.name} has no cell left to assess ({_counted(set_aside) or 'it has none'}). Give a result with "
+        f"{results.name} has no cell left to assess ({counted(set_aside) or 'it has none'}). Give a result with "
         "stress on solid, plane or shell elements, and exclude less."
     )
 
@@ -97,9 +96,7 @@ def _cells_with_stress(
     mesh: Mesh, stress: Tensor, settings: ModelSettings, units: Units
 ) -> tuple[Mask, dict[str, int]]:
     """The cells that could be assessed, and the count of the others by their reason."""
-    assessed = np.ones(len(mesh.cell_types), dtype=bool)
-    for number, selection in enumerate(settings.exclude, 1):
-        assessed &= ~select(mesh, selection, units.millimetres, f"[[exclude]] {number}")
+    assessed = ~excluded_cells(mesh, settings.exclude, units.millimetres)
     set_aside = {"excluded by the job": int((~assessed).sum())}
     for cell_type, cells in mesh.by_type(np.flatnonzero(assessed)):
         if cell_type not in SHAPES:

@@ -9,6 +9,7 @@ from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES
 from fepost.mesh.geometry import REVOLVED, SOLID
+from fepost.mesh.incidence import lying_on
 from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.mesh.sites import ElementBlock
 from fepost.model.settings import ModelSettings
@@ -40,7 +41,9 @@ def settle_flat_cells(
 
     kinds = np.zeros(count, np.uint8) if mesh.idealisations is None else np.where(flat, mesh.idealisations, 0)
     kinds[two_faced] = Idealisation.SHELL
-    skins = flat & (kinds == Idealisation.UNKNOWN) & has_solids
+    beside_solids = flat & (kinds == Idealisation.UNKNOWN) & has_solids
+    skins = lying_on(mesh, beside_solids, mesh.dimensions == 3)
+    kinds[beside_solids & ~skins] = Idealisation.SHELL
     flat &= ~skins
     if not flat.any() and (settings.idealisation or settings.thickness):
         raise InputError(

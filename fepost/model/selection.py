@@ -1,13 +1,14 @@
 """Finds the cells that a job chooses by set, material id or box."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from fepost._core.arrays import Mask
+from fepost._core.arrays import Integers, Mask
 from fepost._core.errors import InputError, suggest
 from fepost.materials import Material
 from fepost.mesh.cells import SHAPES
+from fepost.mesh.incidence import node_uses, touching
 from fepost.mesh.mesh import Mesh
 from fepost.model.settings import Region, Selection
 
@@ -33,6 +34,10 @@ def select(mesh: Mesh, selection: Selection, millimetres: float, where: str) -> 
                 corners = mesh.nodes_of(cells)[:, : len(SHAPES[cell_type].family.corners)]
                 centres = mesh.points[corners].mean(axis=1) * millimetres
                 inside[cells] = ((low <= centres) & (centres <= high)).all(axis=1)
+        cells, nodes = node_uses(mesh, mesh.dimensions == 0)  # beams and polyhedra
+        sums = np.column_stack([np.bincount(cells, axis)[cells] for axis in mesh.points[nodes].T])
+        centres = sums / np.bincount(cells)[cells, None] * millimetres
+        inside[cells] = ((low <= centres) & (centres <= high)).all(axis=1)
         chosen &= inside
     if not chosen.any():
         low, high = ([float(f"{x * millimetres:.6g}") for x in end(mesh.points, axis=0)] for end in (np.min, np.max))
@@ -43,18 +48,30 @@ def select(mesh: Mesh, selection: Selection, millimetres: float, where: str) -> 
     return chosen
 
 
+def excluded_cells(mesh: Mesh, selections: Sequence[Selection], millimetres: float) -> Mask:
+    excluded = np.zeros(len(mesh.cell_types), dtype=bool)
+    for number, selection in enumerate(selections, 1):
+        excluded |= select(mesh, selection, millimetres, f"[[exclude]] {number}")
+    return excluded
+
+
 def _in_sets(mesh: Mesh, names: Sequence[str], where: str) -> Mask:
+    """A node set chooses the cells that touch it. Where both kinds have the name, the set of cells is meant."""
     inside = np.zeros(len(mesh.cell_types), dtype=bool)
     for name in names:
-        matches = (
-            [name] if name in mesh.cell_sets else [each for each in mesh.cell_sets if each.lower() == name.lower()]
-        )
-        if not matches:
-            remedy = suggest(name, mesh.cell_sets) if mesh.cell_sets else "It has no sets: use material_id or box."
+        if cell_sets := _named(mesh.cell_sets, name):
+            inside[np.concatenate(cell_sets)] = True
+        elif node_sets := _named(mesh.node_sets, name):
+            inside |= touching(mesh, np.isin(np.arange(len(mesh.points)), np.concatenate(node_sets)))
+        else:
+            known = {**mesh.cell_sets, **mesh.node_sets}
+            remedy = suggest(name, known) if known else "It has no sets: use material_id or box."
             raise InputError(f"{where} names the set '{name}', which the file lacks. {remedy}")
-        for match in matches:
-            inside[mesh.cell_sets[match]] = True
     return inside
+
+
+def _named(sets: Mapping[str, Integers], name: str) -> list[Integers]:
+    return [sets[name]] if name in sets else [members for each, members in sets.items() if each.lower() == name.lower()]
 
 
 def cells_by_material(

@@ -47,7 +47,10 @@ Corner = tuple[Number, Number, Number]
 
 
 class Selection(Settings):
-    """Cells in any of the sets, with any of the material ids, and with their centre in the box (two corners, mm)."""
+    """Cells in any of the sets, with any of the material ids, and with their centre in the box (two corners, mm).
+
+    A cell is in a node set if it has one of its nodes.
+    """
 
     set: Many[str] = ()
     material_id: Many[int] = ()

@@ -22,7 +22,7 @@ LIST = Path(__file__).with_suffix(".txt")
 DATA = Path(__file__).parent.parent / "data"
 # Their keys are the user's own names, or are listed elsewhere.
 NAMED = {"settings", "values", "weights", "margin_weights", "sensitivities", "design_point", "medians", "summary"}
-NAMED |= {"failure_modes", "left_out", "set_aside", "cell_types", "sets", "output_fields"}
+NAMED |= {"failure_modes", "left_out", "set_aside", "cell_types", "sets", "node_sets", "output_fields"}
 
 
 def python_names():

@@ -1,7 +1,10 @@
 """The doubts that a model raises, whatever the analysis. One file a kind."""
 
 from fepost._core.checks import Check
+from fepost.model.checks.averaging import check_averaging
+from fepost.model.checks.cells import check_cells
 from fepost.model.checks.cycle import check_cycle
+from fepost.model.checks.elements import check_elements
 from fepost.model.checks.plausibility import check_material, check_stress, check_units
 from fepost.model.checks.static import check_static
 from fepost.model.model import Model
@@ -13,6 +16,9 @@ def check_model(model: Model, settings: ModelSettings) -> list[Check]:
     return [
         *check_stress(model),
         *check_cycle(model),
+        *check_cells(model, settings),
+        *check_elements(model),
+        *check_averaging(model, settings),
         *check_units(model, settings),
         *check_material(model, settings),
         *check_static(model),

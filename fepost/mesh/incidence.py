@@ -1,0 +1,44 @@
+"""Which cells touch given nodes, and which lie wholly on another cell."""
+
+import numpy as np
+
+from fepost._core.arrays import Integers, Mask
+from fepost.mesh.cells import SHAPES
+from fepost.mesh.mesh import Mesh
+
+
+def touching(mesh: Mesh, nodes: Mask) -> Mask:
+    """The cells that have any of these nodes."""
+    seen = np.append(0, np.cumsum(nodes[mesh.connectivity]))
+    return seen[mesh.offsets[1:]] > seen[mesh.offsets[:-1]]
+
+
+def node_uses(mesh: Mesh, cells: Mask) -> tuple[Integers, Integers]:
+    """A cell and a node, for each node of each of these cells."""
+    owners = np.repeat(np.arange(len(cells)), np.diff(mesh.offsets))
+    kept = cells[owners]
+    return owners[kept], mesh.connectivity[kept]
+
+
+def lying_on(mesh: Mesh, cells: Mask, hosts: Mask) -> Mask:
+    """Those of the cells whose corners are all nodes of one host, as those of its faces and edges are."""
+    found = np.zeros_like(cells)
+    if not cells.any() or not hosts.any():
+        return found
+    from scipy.sparse import csr_array
+
+    def incidence(rows: Integers, nodes: Integers) -> csr_array:
+        entries = (np.ones(len(rows), dtype=bool), (rows, mesh.places[nodes]))
+        return csr_array(entries, shape=(len(cells), len(mesh.points))).astype(np.int32)
+
+    corner_counts = np.diff(mesh.offsets)
+    for cell_type, members in mesh.by_type(np.flatnonzero(cells)):
+        if cell_type in SHAPES:
+            corner_counts[members] = len(SHAPES[cell_type].family.corners)
+    rows, nodes = node_uses(mesh, cells)
+    is_corner = np.arange(len(rows)) - np.searchsorted(rows, rows) < corner_counts[rows]
+    corners = incidence(rows[is_corner], nodes[is_corner])
+    near = hosts & touching(mesh, np.isin(mesh.places, mesh.places[nodes]))
+    shared = (corners @ incidence(*node_uses(mesh, near)).T).tocoo()
+    found[shared.row[shared.data == np.diff(corners.indptr)[shared.row]]] = True
+    return found

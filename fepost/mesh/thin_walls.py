@@ -1,0 +1,83 @@
+"""Finds the walls that have only one or two cells through their thickness."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost._core.arrays import Floats, Integers, Mask
+from fepost.mesh.cells import SHAPES
+from fepost.mesh.faces import faces
+from fepost.mesh.mesh import Mesh
+
+_MOST_LAYERS = 2.4  # a wall's thickness, in heights of the cell at its face
+_OPPOSED = -0.9  # the cosine between the normals of its two faces
+_STOUTEST = 0.5  # of the model's length: what is thicker is a block
+
+
+class _FreeFaces(NamedTuple):
+    """`heights` are those of the faces' cells, along the outward `normals`."""
+
+    cells: Integers
+    centres: Floats
+    normals: Floats
+    radii: Floats
+    heights: Floats
+
+
+def in_thin_walls(mesh: Mesh, cells: Mask, body: Mask, slices: Mask) -> Mask:
+    """Those of the cells that have a free face with another close behind it. A flat cell's faces are its edges.
+
+    The `body` is all the material. Its `slices` are solids that stand for a plane, whose front and back are no faces.
+    """
+    from scipy.spatial import KDTree
+
+    thin = np.zeros_like(cells)
+    free = _free_faces(mesh, body, slices)
+    near = _FreeFaces(*(each[cells[free.cells]] for each in free))
+    if not near.cells.size:
+        return thin
+    tree = KDTree(free.centres)
+    thickest = np.minimum(_MOST_LAYERS * near.heights, _STOUTEST * np.ptp(mesh.points, axis=0).max())
+    for layers in (1, 2):
+        behind = near.centres - layers * near.heights[:, None] * near.normals
+        far = tree.query(behind, k=range(1, min(6, len(free.cells)) + 1))[1]
+        offsets = near.centres[:, None] - free.centres[far]
+        depths = np.einsum("fki,fi->fk", offsets, near.normals)
+        is_opposed = np.einsum("fki,fi->fk", free.normals[far], near.normals) < _OPPOSED
+        is_in_line = np.einsum("fki,fki->fk", offsets, offsets) - depths**2 <= free.radii[far] ** 2
+        is_close = (depths > 0.5 * near.heights[:, None]) & (depths < thickest[:, None])
+        thin[near.cells[(is_opposed & is_in_line & is_close).any(axis=1)]] = True
+    return thin
+
+
+def _free_faces(mesh: Mesh, body: Mask, slices: Mask) -> _FreeFaces:
+    # A face is known by the sum of a random number for each corner's place, so that seams are closed.
+    marks = np.random.default_rng(0).integers(0, 2**64, len(mesh.points), dtype=np.uint64)[mesh.places]
+    groups, keys = [], []
+    for cell_type, cells in mesh.by_type(np.flatnonzero(body)):
+        corners = mesh.nodes_of(cells)[:, : len(SHAPES[cell_type].family.corners)]
+        corner_marks = marks[corners.T]
+        for face in faces(cell_type):
+            groups.append((cells, corners, face))
+            keys.append(corner_marks[face.corners].sum(axis=0))
+    ordered = np.argsort(all_keys := np.concatenate(keys))
+    is_shared = np.diff(all_keys[ordered]) == 0
+    is_free = np.ones(len(ordered), dtype=bool)
+    is_free[ordered[1:][is_shared]] = is_free[ordered[:-1][is_shared]] = False
+    parts = []
+    masks = np.split(is_free, np.cumsum([len(each) for each in keys])[:-1])
+    for (cells, corners, face), free in zip(groups, masks, strict=True):
+        kept = free & ~slices[cells] if face.outward[2] else free
+        parts.append(_measured(cells[kept], mesh.points[corners[kept]], face.corners))
+    return _FreeFaces(*map(np.concatenate, zip(*parts, strict=True)))
+
+
+def _measured(cells: Integers, corners: Floats, face: Integers) -> _FreeFaces:
+    own = corners[:, face]
+    centres = own.mean(axis=1)
+    outward, edge = centres - corners.mean(axis=1), own[:, 1] - own[:, 0]
+    normals = np.cross(edge, own[:, 2] - own[:, 0] if len(face) > 2 else np.cross(edge, outward))
+    normals *= np.sign(np.einsum("fi,fi->f", normals, outward))[:, None]
+    normals /= np.maximum(np.linalg.norm(normals, axis=1, keepdims=True), np.finfo(float).tiny)
+    heights = np.einsum("fi,fi->f", centres - np.delete(corners, face, axis=1).mean(axis=1), normals)
+    return _FreeFaces(cells, centres, normals, np.linalg.norm(own - centres[:, None], axis=2).max(axis=1), heights)

@@ -1,0 +1,50 @@
+"""Whether a nodal stress that is the mean of two materials could hide the stress of one."""
+
+import numpy as np
+
+from fepost._core.arrays import Floats, Integers
+from fepost._core.checks import Check
+from fepost.loading.history import History
+from fepost.model.interfaces import find_interface
+from fepost.model.model import Model
+from fepost.model.settings import ModelSettings
+
+_VALUES_A_BLOCK = 500_000
+
+
+def check_averaging(model: Model, settings: ModelSettings) -> list[Check]:
+    mesh, history = model.mesh, model.history
+    interface = find_interface(mesh, model.assessed, settings, model.units.millimetres) if model.is_nodal else None
+    if interface is None:
+        return []
+    # How far each side's stress may exceed the highest of its zone: by its size, or by its range under a steady load.
+    rises = np.zeros(len(interface.nodes))
+    for zone in model.zones:
+        rows = np.flatnonzero(zone.cells[interface.cells])
+        sites = np.union1d(interface.nodes[rows], history.most_stressed(zone.sites, 1024))
+        for sizes in (history.site_sizes[sites], _ranges(history, sites)):
+            shares = sizes[np.searchsorted(sites, interface.nodes[rows])] / (sizes.max() or 1)
+            rises[rows] = np.maximum(rises[rows], shares * interface.gains[rows])
+    at_peak = model.assessed[interface.cells] & (interface.nodes == history.most_stressed(model.sites)[0])
+    is_overstated = bool(at_peak.any() and (interface.gains[at_peak] < 1).all())
+    text = (
+        f"The nodal stress is averaged across materials at {len(np.unique(interface.nodes)):,} nodes, such as "
+        f"{model.name_site(int(interface.nodes[rises.argmax()]))}, so it is too low in the stiffer one."
+    )
+    remedy = "Write the stress unaveraged, at element nodes or Gauss points."
+    if model.results.format == "frd":
+        remedy = "Add *EL PRINT with S for all elements to each step, and keep the .dat and the deck beside the .frd."
+    remedy += " If the materials are equally stiff, give --accept averaged."
+    if rises.max() <= 1 and not is_overstated:
+        return [Check("averaged", "note", f"{text} The stress there is too low to matter.", remedy)]
+    return [Check("averaged", "blocks", text, remedy, either_way=is_overstated, at_worst=max(float(rises.max()), 1))]
+
+
+def _ranges(history: History, sites: Integers) -> Floats:
+    """A bound on the range of each site's stress components over the cycle."""
+    ranges, weights = [], history.cycle.weights
+    for some in np.array_split(sites, min(len(sites), 1 + len(sites) * history.case_count // _VALUES_A_BLOCK)):
+        cases = history.block(some).cases
+        spans = np.ptp(cases, axis=0) if weights is None else np.tensordot(np.ptp(weights, axis=0), np.abs(cases), 1)
+        ranges.append(spans.max(axis=1))
+    return np.concatenate(ranges)
