@@ -21,6 +21,9 @@ class CellBlock:
     material_ids: Integers | int | None = None
     idealisation: Idealisation = Idealisation.UNKNOWN
     thickness: Floats | float = np.nan
+    element_name: str = ""
+    is_one_point: bool = False
+    is_auxiliary: bool = False
 
 
 def assemble_mesh(
@@ -47,6 +50,9 @@ def assemble_mesh(
         each_cell(materials, np.int64) if has_materials else None,
         each_cell((block.idealisation for block in blocks), np.uint8),
         each_cell((block.thickness for block in blocks), float),
+        element_names=each_cell((block.element_name for block in blocks), str),
+        one_point=each_cell((block.is_one_point for block in blocks), bool),
+        auxiliary=each_cell((block.is_auxiliary for block in blocks), bool),
     )
 
 

@@ -62,6 +62,10 @@ def _mesh(blocks: Sequence[Block]) -> Mesh:
         _per_cell(meshes, "material_ids", 0),
         _per_cell(meshes, "idealisations", int(Idealisation.UNKNOWN)),
         _per_cell(meshes, "thickness", np.nan),
+        _node_sets(meshes, first_points),
+        _per_cell(meshes, "element_names", ""),
+        _per_cell(meshes, "one_point", False),
+        _per_cell(meshes, "auxiliary", False),
     )
 
 
@@ -71,7 +75,7 @@ def _ids(lists: list[Integers]) -> Integers:
     return np.concatenate([ids + start if np.array_equal(ids, np.arange(len(ids))) else ids for ids, start in pairs])
 
 
-def _per_cell(meshes: Sequence[Mesh], name: str, absent: float) -> Any:
+def _per_cell(meshes: Sequence[Mesh], name: str, absent: float | str) -> Any:
     if all(getattr(mesh, name) is None for mesh in meshes):
         return None
     given = [(getattr(mesh, name), len(mesh.cell_types)) for mesh in meshes]
@@ -87,6 +91,14 @@ def _cell_sets(blocks: Sequence[Block]) -> dict[str, Integers]:
             sets.setdefault(name, []).append(cells + start)
         start += count
     return {name: np.concatenate(cells) for name, cells in sets.items()}
+
+
+def _node_sets(meshes: Sequence[Mesh], starts: Sequence[int]) -> dict[str, Integers]:
+    sets: dict[str, list[Integers]] = {}
+    for mesh, start in zip(meshes, starts, strict=False):
+        for name, nodes in mesh.node_sets.items():
+            sets.setdefault(name, []).append(nodes + start)
+    return {name: np.concatenate(nodes) for name, nodes in sets.items()}
 
 
 def _fields(members: Sequence[Results], labels: Sequence[str]) -> tuple[Field, ...]:

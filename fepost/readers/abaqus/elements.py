@@ -29,6 +29,20 @@ _FAMILIES = {
     **dict.fromkeys(("S", "STRI", "M3D"), (_FLAT, Idealisation.SHELL)),
 }
 _NAME = re.compile(rf"({'|'.join(_FAMILIES)})(2[07]|1[05]|\d)(\w*)")
+_ONE_POINT = re.compile(r"C3D(4|8R)|(CPS|CPEG?|CG?AX|M3D)(3|4R)|S4R|B[23]1R")
+# Masses, springs and joints; rigid, contact and surface elements; gaskets, glue, fluids and the far field.
+_AUXILIARY = re.compile(
+    r"MASS|ROTARYI|HEATCAP|SPRING|DASHPOT|JOINT|CONN|DCOUP|R[23]D|RAX|RB[23]D|GAP|ITT|ISL|IRS|SFM|GK|COH|AC|F[23]D|CIN|D$"
+)
+
+
+def is_one_point(name: str) -> bool:
+    return bool(_ONE_POINT.match(name))
+
+
+def is_auxiliary(name: str) -> bool:
+    """Whether the type carries no stress of the part."""
+    return bool(_AUXILIARY.match(name))
 
 
 @dataclass(frozen=True)
@@ -62,4 +76,12 @@ def cell_block(name: str, ids: Integers, node_ids: Integers, nodes: IdIndex) -> 
     positions = nodes.find(node_ids)
     if (positions < 0).any():
         raise ValueError(f"an element uses node {node_ids[positions < 0][0]}, which is not listed")
-    return CellBlock(kind.cell_type, positions, ids, idealisation=kind.idealisation)
+    return CellBlock(
+        kind.cell_type,
+        positions,
+        ids,
+        idealisation=kind.idealisation,
+        element_name=name,
+        is_one_point=is_one_point(name),
+        is_auxiliary=is_auxiliary(name),
+    )

@@ -1,4 +1,4 @@
-"""The mesh and the element sets, from the records that open a .fil."""
+"""The mesh and its sets, from the records that open a .fil."""
 
 from dataclasses import replace
 
@@ -11,7 +11,8 @@ from fepost.readers.abaqus.records import Words
 from fepost.readers.assemble import assemble_mesh
 from fepost.readers.ids import IdIndex
 
-_ELEMENT, _MORE_NODES, _NODE, _ELEMENT_SET, _MORE_MEMBERS, _LABEL = 1900, 1990, 1901, 1933, 1934, 1940
+_ELEMENT, _MORE_NODES, _NODE, _LABEL = 1900, 1990, 1901, 1940
+_NODE_SET, _ELEMENT_SET = (1931, 1932), (1933, 1934)  # the record that opens a set, and the one that continues it
 
 
 def read_mesh(keys: Integers, words: Words) -> tuple[Mesh, Integers]:
@@ -37,7 +38,8 @@ def read_mesh(keys: Integers, words: Words) -> tuple[Mesh, Integers]:
         blocks.append(cell_block(name, ids[run], node_ids[offsets[run, None] + np.arange(count)], nodes))
         is_usual.append(np.full(len(run), element_type(name).has_usual_points, np.int64))
     mesh = assemble_mesh(points, point_ids, blocks)
-    return replace(mesh, cell_sets=_element_sets(keys, words, IdIndex(ids))), np.concatenate(is_usual)
+    cell_sets, node_sets = _sets(keys, words, _ELEMENT_SET, IdIndex(ids)), _sets(keys, words, _NODE_SET, nodes)
+    return replace(mesh, cell_sets=cell_sets, node_sets=node_sets), np.concatenate(is_usual)
 
 
 def _text(label: bytes) -> str:
@@ -56,17 +58,17 @@ def _lists(keys: Integers, words: Words, heads: Words, key: int, continuation: i
     return numbers, offsets[np.append(is_head, True)]
 
 
-def _element_sets(keys: Integers, words: Words, cells: IdIndex) -> dict[str, Integers]:
+def _sets(keys: Integers, words: Words, kind: tuple[int, int], index: IdIndex) -> dict[str, Integers]:
     """A name of more than eight characters stands in a record of its own, and the set bears its number."""
     long_names: dict[str, str] = {}
     for _, some, count in words[keys == _LABEL].by_length():
         if count > 1:
             long_names.update(zip(map(str, some.integer().tolist()), map(_text, some.label(count - 1)), strict=True))
-    heads = words[keys == _ELEMENT_SET]
+    heads = words[keys == kind[0]]
     names = [long_names.get(name, name) for name in map(_text, heads.label())]
-    members, offsets = _lists(keys, words, heads, _ELEMENT_SET, _MORE_MEMBERS)
+    members, offsets = _lists(keys, words, heads, *kind)
     sets: dict[str, Integers] = {}
-    for name, found in zip(names, np.split(cells.find(members), offsets)[1:-1], strict=True):
+    for name, found in zip(names, np.split(index.find(members), offsets)[1:-1], strict=True):
         if (found >= 0).any():
             sets[name] = np.union1d(sets.get(name, found[:0]), found[found >= 0])
     return sets

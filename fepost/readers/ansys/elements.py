@@ -20,6 +20,11 @@ PLANES = {2, 42, 82, 182, 183, 222, 223}
 SHELLS = {28, 41, 43, 63, 91, 93, 99, 143, 163, 181, 281}
 # Surface-effect, contact, target and meshing elements: no part of the body.
 _SKINS = {*range(151, 157), 159, *range(169, 179), 200, 201, 251, 252}
+# Masses, springs, gaps, joints, pretension, gaskets and glue: they carry no stress of the part either.
+_CONNECTORS = {12, 14, 21, 27, 37, 39, 40, 52, 71, 179, 184, *range(192, 196), *range(202, 206), 214, 250}
+_PREFIXES = {"SOLID": BRICKS | TETRAHEDRA, "PLANE": PLANES, "SHELL": SHELLS, "BEAM": {3, 4, 44, 188, 189}}
+# The KEYOPT, and its values, that give a linear element uniform reduced integration.
+_ONE_POINT = {45: (2, (1,)), 185: (2, (1,)), 182: (1, (1,)), 164: (1, (0, 1)), 181: (3, (0,))}
 _BY_KEYOPT_3 = {
     **dict.fromkeys((0, 3), Idealisation.PLANE_STRESS),
     **dict.fromkeys((1, 6), Idealisation.AXISYMMETRIC),
@@ -82,7 +87,7 @@ class Elements:
 
     def others(self) -> Mask:
         """The cells, such as beams and shells, that may carry load and are neither solids nor plane elements."""
-        return ~np.isin(self.numbers, [*BRICKS, *TETRAHEDRA, *PLANES, *_SKINS])
+        return ~np.isin(self.numbers, [*BRICKS, *TETRAHEDRA, *PLANES, *_SKINS, *_CONNECTORS])
 
 
 def build_elements(path: Path, model: dict[str, Any]) -> Elements:
@@ -94,9 +99,13 @@ def build_elements(path: Path, model: dict[str, Any]) -> Elements:
     point_ids, cell_ids = model["point_ids"].astype(np.int64), records[starts + _ID]
     index, numbers = IdIndex(point_ids), np.zeros(len(starts), dtype=np.int64)
     groups: list[Group] = []
+    one_point = np.zeros(len(starts), dtype=bool)
     for key, (number, options, stress_nodes) in model["types"].items():
         cells = np.flatnonzero(records[starts + _TYPE] == key)
         numbers[cells] = number
+        if number in _ONE_POINT:
+            keyopt, values = _ONE_POINT[number]
+            one_point[cells] = options[keyopt - 1] in values
         if not (forms := _forms(number, stress_nodes)) or not cells.size:
             continue
         columns = np.arange(max(forms[-1].middles) + 1)
@@ -126,7 +135,19 @@ def build_elements(path: Path, model: dict[str, Any]) -> Elements:
     sets = {name: np.flatnonzero(np.isin(cell_ids, ids)) for name, ids in model["components"].items()}
     materials = records[starts + _MATERIAL]
     mesh = Mesh(points, cell_types, offsets, connectivity, point_ids, cell_ids, sets, materials, idealisations)
+    distinct, of_cell = np.unique(numbers, return_inverse=True)
+    mesh = replace(
+        mesh,
+        node_sets={name: np.flatnonzero(np.isin(point_ids, ids)) for name, ids in model["node_components"].items()},
+        element_names=np.array([_name(number) for number in distinct], dtype=str)[of_cell],
+        one_point=one_point | (cell_types == CellType.TETRA),
+        auxiliary=np.isin(numbers, [*_SKINS, *_CONNECTORS]),
+    )
     return Elements(mesh, groups, numbers, records[starts + _FRAME] != 0)
+
+
+def _name(number: int) -> str:
+    return next((f"{prefix}{number}" for prefix, numbers in _PREFIXES.items() if number in numbers), f"type {number}")
 
 
 def _forms(number: int, stress_nodes: int) -> tuple[_Form, ...]:

@@ -72,6 +72,7 @@ def _read(path: Path, child: Child) -> Results:
     copies = max(1, int(header["nSector"]))
     if copies > 1:
         wanted &= mesh.cell_ids <= (header["csEls"] or np.inf)  # the rest are the solver's duplicate of the sector
+        mesh = replace(mesh, auxiliary=mesh.auxiliary | (mesh.cell_ids > (header["csEls"] or np.inf)))
         checks.append(
             Check(
                 "mesh",

@@ -44,6 +44,7 @@ class ResultFile:
             "elements": np.array(mesh._elem),
             "starts": np.array(mesh._elem_off),
             "components": {name: np.array(ids) for name, ids in mesh.element_components.items()},
+            "node_components": {name: np.array(ids) for name, ids in mesh.node_components.items()},
             "types": {
                 int(key): (int(number), table["keyopts"][key].tolist(), int(table["nodstr"][key]))
                 for key, number in table["ekey"]

@@ -1,7 +1,7 @@
-"""A CalculiX input deck: its cards, its mesh, and its element sets, which the .frd file does not carry."""
+"""A CalculiX input deck: its cards, its mesh, and its sets, which the .frd file does not carry."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -71,11 +71,8 @@ def deck_mesh(deck: Deck) -> Mesh:
     nodes = IdIndex(point_ids)
     blocks = []
     for card in deck.named("ELEMENT"):
-        name, elements = card.option("TYPE"), [text.split(",") for text in _elements(card)]
-        if elements:
-            width = min(map(len, elements))
-            table = np.array([words[:width] for words in elements], np.int64)
-            blocks.append(cell_block(name, table[:, 0], table[:, 1:], nodes))
+        if (table := element_table(card)).size:
+            blocks.append(cell_block(card.option("TYPE"), table[:, 0], table[:, 1:], nodes))
     if not blocks:
         raise ValueError("it has no *ELEMENT")
     return assemble_mesh(points, point_ids, blocks)
@@ -115,19 +112,31 @@ def _plain(word: str) -> str:
 
 def element_sets(cards: list[Card], cell_ids: Integers) -> dict[str, Integers]:
     """Sets as positions in the mesh. Elements that the result lacks, such as springs, are dropped."""
-    index = IdIndex(cell_ids)
+    return _sets(cards, cell_ids, "ELSET", "ELEMENT", element_ids)
+
+
+def node_sets(cards: list[Card], point_ids: Integers) -> dict[str, Integers]:
+    """Sets as positions among these ids."""
+    return _sets(cards, point_ids, "NSET", "NODE", lambda card: [int(line.partition(",")[0]) for line in card.lines()])
+
+
+def _sets(
+    cards: list[Card], all_ids: Integers, keyword: str, defining: str, defined: Callable[[Card], list[int]]
+) -> dict[str, Integers]:
+    """A set is listed under its `keyword`, or named on the `defining` card of its members."""
+    index = IdIndex(all_ids)
     sets: dict[str, Integers] = {}
     for card in cards:
-        name = card.option("ELSET")
-        if not name or card.keyword not in ("ELEMENT", "ELSET"):
+        name = card.option(keyword)
+        if not name or card.keyword not in (defining, keyword):
             continue
-        members = np.zeros(len(cell_ids), bool)
+        members = np.zeros(len(all_ids), bool)
         members[sets.get(name, [])] = True
-        ids = element_ids(card) if card.keyword == "ELEMENT" else []
-        for line in card.lines() if card.keyword == "ELSET" else ():
+        ids = defined(card) if card.keyword == defining else []
+        for line in card.lines() if card.keyword == keyword else ():
             words = [word for word in _plain(line).split(",") if word]
             if "GENERATE" in card.options:
-                members |= _in_range(cell_ids, words)
+                members |= _in_range(all_ids, words)
                 continue
             for word in words:
                 if word.isdecimal():
@@ -139,7 +148,7 @@ def element_sets(cards: list[Card], cell_ids: Integers) -> dict[str, Integers]:
         found = index.find(np.array(ids, np.int64))
         members[found[found >= 0]] = True
         sets[name] = np.flatnonzero(members)
-    return {name: cells for name, cells in sets.items() if cells.size}
+    return {name: members for name, members in sets.items() if members.size}
 
 
 def _in_range(ids: Integers, words: list[str]) -> np.ndarray:
@@ -151,6 +160,13 @@ def _in_range(ids: Integers, words: list[str]) -> np.ndarray:
 
 def element_ids(card: Card) -> list[int]:
     return [int(text.partition(",")[0]) for text in _elements(card)]
+
+
+def element_table(card: Card) -> Integers:
+    """A row for each element: its id, and those of its nodes."""
+    elements = [text.split(",") for text in _elements(card)]
+    width = min(map(len, elements), default=1)
+    return np.array([words[:width] for words in elements], np.int64).reshape(-1, width)
 
 
 def _elements(card: Card) -> Iterator[str]:

@@ -1,6 +1,7 @@
-"""What a deck adds to a mesh: sets, what flat cells stand for, their thickness, and how much of the part is there."""
+"""What a deck adds to a mesh: sets, element types, what flat cells stand for, and how much of the part is there."""
 
 import re
+from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
@@ -9,8 +10,8 @@ from fepost._core.arrays import Floats, Integers, Mask
 from fepost._core.checks import Check
 from fepost.mesh.cells import HEXAHEDRON, SHAPES, WEDGE
 from fepost.mesh.mesh import Idealisation, Mesh
-from fepost.readers.abaqus.elements import element_type
-from fepost.readers.calculix.deck import Card, Deck, element_ids, element_sets, number
+from fepost.readers.abaqus.elements import element_type, is_auxiliary, is_one_point
+from fepost.readers.calculix.deck import Card, Deck, element_ids, element_sets, element_table, node_sets, number
 from fepost.readers.ids import IdIndex
 
 # CalculiX expands an axisymmetric element into a slice of 2°, which the plane z = 0 halves.
@@ -72,6 +73,15 @@ def _add_deck(model: Model) -> None:
         found = index.find(np.array(element_ids(card), np.int64))
         model.types[found[found >= 0]] = len(model.type_names)
         model.type_names.append(card.option("TYPE"))
+    model.mesh = replace(
+        model.mesh,
+        element_names=np.array(model.type_names)[model.types],
+        one_point=np.array([is_one_point(name) for name in model.type_names])[model.types],
+        auxiliary=np.array([is_auxiliary(name) for name in model.type_names])[model.types],
+        elastic_constants=_elastic_constants(model),
+    )
+    with suppress(ValueError, OverflowError):  # a job that names one of them is told that it is lacking
+        model.mesh = replace(model.mesh, node_sets=_node_sets(model))
     if (flat := is_flat(mesh)).any():
         kinds = np.array([element_type(name).idealisation for name in model.type_names], np.uint8)[model.types] * flat
         has_thickness = (kinds != Idealisation.UNKNOWN) & (kinds != Idealisation.AXISYMMETRIC)
@@ -86,6 +96,44 @@ def _add_deck(model: Model) -> None:
                     "For the true volume, solve with OUTPUT=3D on *EL FILE.",
                 )
             )
+
+
+def _node_sets(model: Model) -> dict[str, Integers]:
+    """A node of a shell, plane or beam element that CalculiX has expanded stands for the corners made from it."""
+    mesh, index = model.mesh, IdIndex(model.mesh.cell_ids)
+    ids, points = [mesh.point_ids], [np.arange(len(mesh.points))]
+    for card in model.deck.named("ELEMENT"):
+        if not re.match(r"[SB]\d|CPS|CPE|CAX|M3D|T3D", name := card.option("TYPE")):
+            continue
+        table = element_table(card)
+        cells = index.find(table[:, 0])
+        is_expanded = (cells >= 0) & (mesh.dimensions[cells] == 3)
+        if is_expanded.any():
+            table, cells = table[is_expanded], cells[is_expanded]
+            count = len(SHAPES[mesh.cell_types[cells[0]]].family.corners)
+            end = 3 if re.match("B32|T3D3", name) else 2
+            columns = [1, end, end, 1] if name[0] in "BT" else list(range(1, count // 2 + 1))
+            ids.append(table.take(2 * columns, axis=1, mode="clip").ravel())
+            points.append(mesh.nodes_of(cells)[:, :count].ravel())
+    distinct, of_point = np.unique(np.concatenate(ids), return_inverse=True)
+    sets, all_points = node_sets(model.deck.cards, distinct), np.concatenate(points)
+    return {name: np.unique(all_points[np.isin(of_point, members)]) for name, members in sets.items()}
+
+
+def _elastic_constants(model: Model) -> Floats:
+    """Those of isotropic materials, at their first temperature."""
+    by_name, name = {}, ""
+    for card in model.deck.named("MATERIAL", "ELASTIC"):
+        if card.keyword == "MATERIAL":
+            name = card.option("NAME")
+        elif card.option("TYPE") in ("", "ISO", "ISOTROPIC"):
+            with suppress(ValueError):
+                modulus, poisson = map(number, f"{next(card.lines(), '')},".split(",")[:2])
+                by_name[name] = (modulus if modulus > 0 else np.nan, poisson)
+    constants = np.full((len(model.types), 2), np.nan)
+    for card, cells in model.sections():
+        constants[cells] = by_name.get(card.option("MATERIAL"), np.nan)
+    return constants
 
 
 def _thickness(model: Model) -> Floats:

@@ -1,4 +1,4 @@
-"""The mesh of an Exodus II file: its element blocks, id maps and element sets."""
+"""The mesh of an Exodus II file: its element blocks, id maps and sets."""
 
 from dataclasses import dataclass, replace
 
@@ -31,6 +31,8 @@ _TYPES = {
 _HEXAHEDRON = [*range(12), *range(16, 20), *range(12, 16), 23, 24, 25, 26, 21, 22, 20]
 _WEDGE = [*range(9), 12, 13, 14, 9, 10, 11, 15, 16, 17]
 _ORDERS = {"HEX": _HEXAHEDRON, "WED": _WEDGE}
+# The prefix of a kind of set, the variable of its members, the count of all such, and the stem of a default name.
+_SETS = {"element": ("els", "elem_els", "num_elem", "set"), "node": ("ns", "node_ns", "num_nodes", "node_set")}
 
 
 @dataclass(frozen=True, eq=False)
@@ -63,24 +65,29 @@ def read_mesh(file: NetCdf, idealisation: Idealisation, swap_axes: bool) -> tupl
         role = Idealisation.UNKNOWN
         if is_flat:
             role = Idealisation.SHELL if is_shell else idealisation
-        cell_blocks.append(CellBlock(cell_type, nodes, cells + 1, block_id, role))
+        element = "" if kind.startswith("EDG") else kind  # an edge is no element of its own, as a beam is
+        block = CellBlock(cell_type, nodes, cells + 1, block_id, role, element_name=element)
+        cell_blocks.append(replace(block, is_one_point=cell_type == CellType.TETRA))
         blocks.append(Block(number, name or f"block_{block_id}", cell_type, cells, is_shell))
         sets[blocks[-1].label] = np.append(sets.get(blocks[-1].label, cells[:0]), cells)
     if start != file.size("num_elem"):
         raise damaged(file.path, f"its blocks hold {start} of its {file.size('num_elem')} elements")
-    _add_element_sets(file, sets)
+    _add_sets(file, "element", sets)
+    node_sets: dict[str, Integers] = {}
+    _add_sets(file, "node", node_sets)
     mesh = assemble_mesh(points, _ids(file, "node_num_map", len(points)), cell_blocks, sets)
-    return replace(mesh, cell_ids=_ids(file, "elem_num_map", start)), blocks
+    return replace(mesh, cell_ids=_ids(file, "elem_num_map", start), node_sets=node_sets), blocks
 
 
-def _add_element_sets(file: NetCdf, sets: dict[str, Integers]) -> None:
+def _add_sets(file: NetCdf, noun: str, sets: dict[str, Integers]) -> None:
     """A set with no name, or with one that is taken, goes by its id."""
-    for number, (set_id, name) in enumerate(_named(file, "els"), 1):
-        if f"elem_els{number}" in file:
-            members = np.unique(file.integers(f"elem_els{number}")) - 1
-            if members[0] < 0 or members[-1] >= file.size("num_elem"):
-                raise damaged(file.path, f"element set {set_id} names an element that the file lacks")
-            sets[name if name and name not in sets else f"set_{set_id}"] = members
+    prefix, variable, count, stem = _SETS[noun]
+    for number, (set_id, name) in enumerate(_named(file, prefix), 1):
+        if f"{variable}{number}" in file:
+            members = np.unique(file.integers(f"{variable}{number}")) - 1
+            if ((members < 0) | (members >= file.size(count))).any():
+                raise damaged(file.path, f"{noun} set {set_id} names {noun}s that the file lacks")
+            sets[name if name and name not in sets else f"{stem}_{set_id}"] = members
 
 
 def _points(file: NetCdf) -> Floats:

@@ -1,18 +1,21 @@
 """Reads MED files of version 3 and later."""
 
+from dataclasses import replace
 from pathlib import Path
 
 import h5py
 
 from fepost._core.checks import Check
 from fepost._core.errors import InputError
+from fepost.mesh.cells import CellType
+from fepost.mesh.mesh import Mesh
 from fepost.readers.files import Stamp
 from fepost.readers.hdf5 import opened_hdf5, text_of
 from fepost.readers.med.fields import FieldReader, component_names
 from fepost.readers.med.mesh import read_mesh
 from fepost.readers.med.steps import read_states, time_of
 from fepost.readers.names import quantity_of
-from fepost.readers.results import Results, Step
+from fepost.readers.results import Field, Results, Step
 
 
 def read(path: Path) -> Results:
@@ -35,7 +38,17 @@ def read(path: Path) -> Results:
             for field in reader.read(name, {numbers[state]: place for state, place in places.items()})
         ]
     steps = tuple(Step(number, time_of(state), state.kind) for state, number in numbers.items())
-    return Results("med", (path,), model.mesh, steps, tuple(fields), tuple(checks))
+    return Results("med", (path,), _with_one_point(model.mesh, fields), steps, tuple(fields), tuple(checks))
+
+
+def _with_one_point(mesh: Mesh, fields: list[Field]) -> Mesh:
+    """MED names no element, but a stress at the Gauss points shows how many each has."""
+    one_point = mesh.cell_types == CellType.TETRA
+    for field in fields:
+        if field.sites.location == "gauss_points" and quantity_of(field.name) == "stress":
+            for block in field.sites.element_blocks:
+                one_point[block.cells] = block.sites.shape[1] == 1
+    return replace(mesh, one_point=one_point)
 
 
 def _mesh_name(path: Path, file: h5py.File, fields: dict[str, h5py.Group]) -> str:

@@ -1,7 +1,7 @@
 """The mesh of a MED file, with its groups."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import h5py
@@ -71,8 +71,11 @@ def read_mesh(path: Path, file: h5py.File, name: str) -> MedMesh:
             members.append(rows)
         blocks[type_name] = TypeBlock(cell_type, start + np.argsort(np.concatenate(members), kind="stable"), order)
         start += len(blocks[type_name].cells)
-    sets = _groups(file, name, np.concatenate(families))
-    return MedMesh(assemble_mesh(points, point_ids, pieces, sets), blocks, axes)
+    mesh = assemble_mesh(points, point_ids, pieces, _groups(file, f"FAS/{name}/ELEME", np.concatenate(families)))
+    if "FAM" in state["NOE"]:
+        node_families = read_dataset(state["NOE/FAM"]).reshape(len(points))
+        mesh = replace(mesh, node_sets=_groups(file, f"FAS/{name}/NOEUD", node_families))
+    return MedMesh(mesh, blocks, axes)
 
 
 def _connectivity(path: Path, type_name: str, group: h5py.Group) -> Iterator[tuple[Integers, Integers]]:
@@ -98,10 +101,9 @@ def _connectivity(path: Path, type_name: str, group: h5py.Group) -> Iterator[tup
         yield np.arange(len(nodes)), nodes
 
 
-def _groups(file: h5py.File, mesh_name: str, families: Integers) -> dict[str, Integers]:
-    """Each cell is in one family, and each family in any number of groups."""
+def _groups(file: h5py.File, folder: str, families: Integers) -> dict[str, Integers]:
+    """Each cell or node is in one family, and each family in any number of groups."""
     numbers: dict[str, list[int]] = {}
-    folder = f"FAS/{mesh_name}/ELEME"
     for family in file[folder].values() if folder in file else ():
         names = read_dataset(family["GRO/NOM"]).tobytes() if "GRO" in family else b""
         for name in split_names(names, _GROUP_NAME):

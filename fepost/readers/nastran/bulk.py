@@ -1,6 +1,6 @@
 """The bulk data that make a mesh, whether they come from the result file or from the deck."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 
 import numpy as np
 
@@ -82,7 +82,8 @@ def build_mesh(bulk: Bulk, checks: list[Check]) -> tuple[Mesh, Frames]:
             nodes = grids.find(wanted)
             if (nodes < 0).any():
                 raise ValueError(f"a {name} uses grid {wanted[nodes < 0][0]}, which is not listed")
-            blocks.append(CellBlock(cell_type, nodes, members[:, 0], members[:, 1], card.idealisation))
+            block = CellBlock(cell_type, nodes, members[:, 0], members[:, 1], card.idealisation, element_name=name)
+            blocks.append(replace(block, is_one_point=cell_type == CellType.TETRA))
     if uneven:
         checks.append(
             Check(

@@ -15,7 +15,7 @@ from fepost.readers.hdf5 import read_dataset, text_of
 from fepost.readers.ids import IdIndex
 from fepost.readers.vmap.system import ElementKind, System
 
-_ELEMENT_SET = 1
+_NODE_SET, _ELEMENT_SET = 0, 1
 _SINGLE_INDEX = 1  # a set of pairs holds faces
 
 
@@ -96,9 +96,13 @@ def read_assembly(path: Path, geometry: h5py.Group, system: System) -> Assembly:
         np.concatenate(connectivity),
         np.concatenate([part.nodes.index.ids for part in parts.values()]),
         np.concatenate([part.elements.index.ids for part in parts.values()]),
-        _sets(geometry, parts),
+        _sets(geometry, parts, _ELEMENT_SET),
         elements["myMaterialType"].astype(np.int64),
         np.array([kind.idealisation for kind in kinds], np.uint8)[kind_of],
+        node_sets=_sets(geometry, parts, _NODE_SET),
+        element_names=np.array([kind.name for kind in kinds])[kind_of],
+        one_point=np.array([kind.is_one_point for kind in kinds])[kind_of],
+        auxiliary=np.array([kind.is_auxiliary for kind in kinds])[kind_of],
     )
     return Assembly(mesh, parts, kinds, kind_of, system.element_frames(elements))
 
@@ -110,18 +114,21 @@ def _numbering(path: Path, noun: str, ids: np.ndarray, start: int) -> Numbering:
     return Numbering(path, noun, index, start)
 
 
-def _sets(geometry: h5py.Group, parts: dict[str, Part]) -> dict[str, Integers]:
-    """Element sets, and the parts if there are several. A name that parts share is written as PART.NAME."""
+def _sets(geometry: h5py.Group, parts: dict[str, Part], kind: int) -> dict[str, Integers]:
+    """Several parts are element sets too. A name that parts share is written as PART.NAME."""
     titles = {key: text_of(geometry[key].attrs.get("MYNAME", b"")) or "part" for key in parts}
     uses = Counter(titles.values())
     titles = {key: title if uses[title] == 1 else f"{title}-{key}" for key, title in titles.items()}
     found = []
     for key, part in parts.items():
+        numbering = part.elements if kind == _ELEMENT_SET else part.nodes
         for each in geometry[key]["GEOMETRYSETS"].values() if "GEOMETRYSETS" in geometry[key] else ():
-            is_of_elements = (each.attrs["MYSETTYPE"], each.attrs["MYSETINDEXTYPE"]) == (_ELEMENT_SET, _SINGLE_INDEX)
-            if is_of_elements and "MYGEOMETRYSETDATA" in each:
-                cells = np.unique(part.elements.positions(read_dataset(each["MYGEOMETRYSETDATA"])))
-                found.append((titles[key], text_of(each.attrs["MYSETNAME"]), cells))
-    sets = {titles[key]: part.elements.every() for key, part in parts.items() if len(parts) > 1}
+            is_of_kind = (each.attrs["MYSETTYPE"], each.attrs["MYSETINDEXTYPE"]) == (kind, _SINGLE_INDEX)
+            if is_of_kind and "MYGEOMETRYSETDATA" in each:
+                members = np.unique(numbering.positions(read_dataset(each["MYGEOMETRYSETDATA"])))
+                found.append((titles[key], text_of(each.attrs["MYSETNAME"]), members))
+    sets = {
+        titles[key]: part.elements.every() for key, part in parts.items() if len(parts) > 1 and kind == _ELEMENT_SET
+    }
     uses = Counter([*sets, *(name for _, name, _ in found)])
-    return sets | {name if uses[name] == 1 else f"{title}.{name}": cells for title, name, cells in found}
+    return sets | {name if uses[name] == 1 else f"{title}.{name}": members for title, name, members in found}

@@ -1,7 +1,7 @@
 """The tables of a VMAP file's header: element types, integration rules, coordinate systems and units."""
 
 import re
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import h5py
 import numpy as np
@@ -9,6 +9,7 @@ import numpy as np
 from fepost._core.arrays import Floats, Integers
 from fepost.mesh.cells import SHAPES, CellType
 from fepost.mesh.mesh import Idealisation
+from fepost.readers.abaqus.elements import is_auxiliary, is_one_point
 from fepost.readers.hdf5 import read_dataset, text_of
 
 _LINES = {2: CellType.LINE, 3: CellType.LINE3}
@@ -55,6 +56,12 @@ class ElementKind:
     nodes: int
     points: int = 0
     natural: Floats | None = None
+    name: str = ""
+    is_auxiliary: bool = False
+
+    @property
+    def is_one_point(self) -> bool:
+        return self.points == 1 or self.cell_type == CellType.TETRA or is_one_point(self.name)
 
 
 class System:
@@ -85,11 +92,15 @@ class System:
             fallback = Idealisation.AXISYMMETRIC if dimension == _AXISYMMETRIC else Idealisation.UNKNOWN
             idealisation = next((each for key, each in _IDEALISATIONS.items() if re.search(key, words)), fallback)
         rule = self._rules.get(int(declared["myIntegrationType"]))
-        if rule is None or nodes != declared["myNumberOfNodes"]:
-            return ElementKind(cell_type, idealisation, nodes)
-        return ElementKind(
-            cell_type, idealisation, nodes, max(0, int(rule["myNumberOfPoints"])), _places(cell_type, rule)
-        )
+        solver_name = found[1] if (found := re.search(r"ABAQUS: *(\w+)", words)) else name
+        is_other = bool(_NOT_MATERIAL.search(words)) or is_auxiliary(solver_name) or nodes == 1
+        kind = ElementKind(cell_type, idealisation, nodes, is_auxiliary=is_other)
+        if nodes != declared["myNumberOfNodes"]:
+            return kind
+        if rule is None:
+            return replace(kind, name=solver_name)
+        points = max(0, int(rule["myNumberOfPoints"]))
+        return replace(kind, name=solver_name, points=points, natural=_places(cell_type, rule))
 
     def axes(self, identifier: int) -> Floats | None:
         """A coordinate system's unit vectors, as rows. None if it is not Cartesian, or is not in the file."""

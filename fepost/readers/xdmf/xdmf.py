@@ -9,7 +9,7 @@ from xml.etree.ElementTree import Element, tostring
 
 import numpy as np
 
-from fepost._core.arrays import Floats
+from fepost._core.arrays import Floats, Integers
 from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.mesh import Mesh
@@ -150,17 +150,21 @@ class _Reader:
         return replace(field, load=partial(_unpadded, field)) if width == 9 and not covers_solids(field) else field
 
     def _with_regions(self, mesh: Mesh, grids: Sequence[Element], fields: Sequence[Field]) -> Mesh:
-        sets, materials = {}, None
+        sets: dict[str, dict[str, Integers]] = {"cell": {}, "node": {}}
+        materials = None
         named = [f for f in fields if f.sites.location == "cells" and f.width == 1 and plain(f.name) in MATERIAL_IDS]
         if named and np.array_equal(values := named[0].load(1)[:, 0], np.round(values)) and np.isfinite(values).all():
             materials = values.astype(np.int64)
         for each in (each for grid in grids for each in self.document.children(grid, "Set")):
-            for item in self.document.children(each, "DataItem")[:1] if kind_of(each) == "cell" else ():
-                cells = np.unique(read_item(self.document, item))
-                if not np.isin(cells, mesh.cell_ids).all():
-                    raise damaged(self.document.path, f"the set '{each.get('Name')}' names cells that the mesh lacks")
-                sets[each.get("Name", "set")] = whole_numbers(cells)
-        return replace(mesh, cell_sets=sets, material_ids=materials) if sets or materials is not None else mesh
+            kind, name = kind_of(each), each.get("Name", "set")
+            for item in self.document.children(each, "DataItem")[:1] if kind in sets else ():
+                members = np.unique(read_item(self.document, item))
+                if not np.isin(members, mesh.cell_ids if kind == "cell" else mesh.point_ids).all():
+                    raise damaged(self.document.path, f"the set '{name}' names {kind}s that the mesh lacks")
+                sets[kind][name] = whole_numbers(members)
+        if materials is None and not any(sets.values()):
+            return mesh
+        return replace(mesh, cell_sets=sets["cell"], node_sets=sets["node"], material_ids=materials)
 
 
 def _load(document: Document, item: Element, shape: tuple[int, int], step: int) -> Floats:
