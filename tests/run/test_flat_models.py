@@ -71,7 +71,7 @@ def test_a_curved_surface_with_one_stress_is_warned_of():
 
 
 def test_skins_on_solids_are_set_aside():
-    summary = assess(stressed(block([C.HEXAHEDRON, C.QUAD], (2, 1, 1)), xx=500))
+    summary = assess(stressed(block(size=(5, 10, 10)).merge(block(C.QUAD, size=(5, 10, 10))), xx=500))
     assert summary["model"]["set_aside"] == {"that are skins on the solids": 1}
     assert summary["volume"] == pytest.approx(500)
 

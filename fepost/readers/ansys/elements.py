@@ -22,6 +22,7 @@ SHELLS = {28, 41, 43, 63, 91, 93, 99, 143, 163, 181, 281}
 _SKINS = {*range(151, 157), 159, *range(169, 179), 200, 201, 251, 252}
 # Masses, springs, gaps, joints, pretension, gaskets and glue: they carry no stress of the part either.
 _CONNECTORS = {12, 14, 21, 27, 37, 39, 40, 52, 71, 179, 184, *range(192, 196), *range(202, 206), 214, 250}
+_AUXILIARY = [*_SKINS, *_CONNECTORS]
 _PREFIXES = {"SOLID": BRICKS | TETRAHEDRA, "PLANE": PLANES, "SHELL": SHELLS, "BEAM": {3, 4, 44, 188, 189}}
 # The KEYOPT, and its values, that give a linear element uniform reduced integration.
 _ONE_POINT = {45: (2, (1,)), 185: (2, (1,)), 182: (1, (1,)), 164: (1, (0, 1)), 181: (3, (0,))}
@@ -85,9 +86,12 @@ class Elements:
     numbers: Integers
     has_frame: Mask
 
+    def auxiliary(self) -> Mask:
+        return np.isin(self.numbers, _AUXILIARY)
+
     def others(self) -> Mask:
         """The cells, such as beams and shells, that may carry load and are neither solids nor plane elements."""
-        return ~np.isin(self.numbers, [*BRICKS, *TETRAHEDRA, *PLANES, *_SKINS, *_CONNECTORS])
+        return ~np.isin(self.numbers, [*BRICKS, *TETRAHEDRA, *PLANES, *_AUXILIARY])
 
 
 def build_elements(path: Path, model: dict[str, Any]) -> Elements:
@@ -141,7 +145,7 @@ def build_elements(path: Path, model: dict[str, Any]) -> Elements:
         node_sets={name: np.flatnonzero(np.isin(point_ids, ids)) for name, ids in model["node_components"].items()},
         element_names=np.array([_name(number) for number in distinct], dtype=str)[of_cell],
         one_point=one_point | (cell_types == CellType.TETRA),
-        auxiliary=np.isin(numbers, [*_SKINS, *_CONNECTORS]),
+        auxiliary=np.isin(numbers, _AUXILIARY),
     )
     return Elements(mesh, groups, numbers, records[starts + _FRAME] != 0)
 

@@ -71,8 +71,9 @@ def _read(path: Path, child: Child) -> Results:
     wanted = rows >= 0
     copies = max(1, int(header["nSector"]))
     if copies > 1:
-        wanted &= mesh.cell_ids <= (header["csEls"] or np.inf)  # the rest are the solver's duplicate of the sector
-        mesh = replace(mesh, auxiliary=mesh.auxiliary | (mesh.cell_ids > (header["csEls"] or np.inf)))
+        duplicates = mesh.cell_ids > (header["csEls"] or np.inf)  # the solver's own copy of the sector
+        wanted &= ~duplicates
+        mesh = replace(mesh, auxiliary=duplicates | elements.auxiliary())
         checks.append(
             Check(
                 "mesh",

@@ -101,7 +101,8 @@ def _add_deck(model: Model) -> None:
 def _node_sets(model: Model) -> dict[str, Integers]:
     """A node of a shell, plane or beam element that CalculiX has expanded stands for the corners made from it."""
     mesh, index = model.mesh, IdIndex(model.mesh.cell_ids)
-    ids, points = [mesh.point_ids], [np.arange(len(mesh.points))]
+    ids = [mesh.point_ids]
+    points: list[Integers] = [np.arange(len(mesh.points))]
     for card in model.deck.named("ELEMENT"):
         if not re.match(r"[SB]\d|CPS|CPE|CAX|M3D|T3D", name := card.option("TYPE")):
             continue

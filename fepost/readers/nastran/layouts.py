@@ -13,6 +13,7 @@ _NONLINEAR_SOLIDS = {85: 4, 256: 5, 91: 6, 93: 8}
 _MULTISTEP_SOLIDS = {302: 4, 303: 5, 301: 6, 300: 8}  # SOL 401 and 402
 _PLATES = {74: 3, 227: 3, 70: 3, 75: 3, 33: 4, 228: 4, 64: 4, 82: 4, 144: 4}
 _NONLINEAR_PLATES = {88: 3, 90: 4}
+LAMINATES = {95, 96, 97, 98, 232, 233}
 # Rods, beams, springs, gaps, bushes, welds and fasteners.
 LINES = {1, 2, 3, 10, 11, 12, 13, 14, 34, 38, 40, 69, 86, 87, 89, 92, 94, 100, 102, 117, 118, 126, 200, 224, 225, 226}
 

@@ -16,6 +16,7 @@ from fepost.readers.nastran.deck import deck_beside, read_deck
 from fepost.readers.nastran.fields import Instant, TensorReader
 from fepost.readers.nastran.frames import Frames
 from fepost.readers.nastran.geometry import read_bulk
+from fepost.readers.nastran.layouts import LAMINATES
 from fepost.readers.nastran.pieces import Contents, sort_pieces
 from fepost.readers.nastran.records import Bytes, scan, word_type
 from fepost.readers.results import Results, Step
@@ -125,7 +126,7 @@ def _remarks(path: Path, contents: Contents) -> list[Check]:
         remarks.append(
             Check(
                 "unassessed",
-                "note",
+                "note" if contents.unread <= LAMINATES else "blocks",  # the mesh may not even have the others
                 f"{path.name} has stress that is not read, for Nastran's element types "
                 f"{', '.join(map(str, sorted(contents.unread)))}. Laminates, shear panels, plane, axisymmetric and "
                 "hyperelastic elements are not assessed.",

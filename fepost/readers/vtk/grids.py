@@ -1,6 +1,7 @@
 """From a VTK or PyVista data set to `Results`. The data set is never changed, and no array is shared with it."""
 
 from collections.abc import Callable, Sequence
+from dataclasses import replace
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -94,7 +95,8 @@ def _contents(grid: Any, again: Callable[[], Any], title: str) -> tuple[Mesh, tu
         mesh = _mesh(grid)
     except InputError as error:
         raise InputError(f"{title}: {error}") from None
-    sites, checks = _sites(grid, mesh)
+    mesh = replace(mesh, auxiliary=_ghosts(grid, len(mesh.cell_types)))
+    sites, checks = _sites(mesh)
     # OpenGeoSys is the one writer that signs its files. Its strains are tensors, and in 2D it writes xx yy zz xy.
     is_ogs = bool(grid.GetFieldData().HasArray("OGS_VERSION"))
     fields = []
@@ -189,16 +191,21 @@ def _whole_numbers(grid: Any, location: Location, names: Sequence[str], count: i
     return None
 
 
-def _sites(grid: Any, mesh: Mesh) -> tuple[list[Sites], tuple[Check, ...]]:
-    """Nodes and cells, without the cells that repeat a neighbouring partition's or are hidden."""
-    sites = [sites_at_nodes(mesh), sites_at_cells(mesh)]
-    ghosts = grid.GetCellData().GetArray(_GHOSTS)
-    if ghosts is None or ghosts.GetNumberOfValues() != len(mesh.cell_types):
-        return sites, ()
+def _ghosts(grid: Any, count: int) -> Mask | None:
+    """The cells that repeat a neighbouring partition's or are hidden."""
+    flags = grid.GetCellData().GetArray(_GHOSTS)
+    if flags is None or flags.GetNumberOfValues() != count:
+        return None
     unreal = vtkDataSetAttributes.DUPLICATECELL | vtkDataSetAttributes.HIDDENCELL | vtkDataSetAttributes.REFINEDCELL
-    real = (vtk_to_numpy(ghosts).astype(np.uint8) & unreal) == 0
-    if real.all():
+    return (vtk_to_numpy(flags).astype(np.uint8) & unreal) != 0
+
+
+def _sites(mesh: Mesh) -> tuple[list[Sites], tuple[Check, ...]]:
+    """Nodes and cells, without the ghosts."""
+    sites = [sites_at_nodes(mesh), sites_at_cells(mesh)]
+    if mesh.auxiliary is None or not mesh.auxiliary.any():
         return sites, ()
+    real = ~mesh.auxiliary
     kept = [_in_cells(each, real) for each in sites]
     return kept, (
         Check(
