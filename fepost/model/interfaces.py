@@ -1,7 +1,6 @@
 """The nodes where materials of different stiffness meet, and the stress that each of them has there."""
 
 from dataclasses import dataclass, replace
-from functools import cache
 
 import numpy as np
 
@@ -91,7 +90,8 @@ def _constants(material: Material) -> Floats:
 def unaveraged(results: Results, nodal: Tensor, cycle: Cycle, interface: Interface, settings: ModelSettings) -> Tensor:
     """The stress with a site for each side of the interface, if the elements' own values are at hand and fit it.
 
-    All other nodes keep their value, which holds the peaks at the surface that Gauss points miss.
+    All other nodes keep their value, which holds the peaks at the surface that Gauss points miss. So do all nodes in
+    the steps outside the cycle.
     """
     own = own_stress(results, nodal, settings.component_order)
     steps = {*cycle.steps, *cycle.constant}
@@ -99,8 +99,7 @@ def unaveraged(results: Results, nodal: Tensor, cycle: Cycle, interface: Interfa
         return nodal
     mesh = results.mesh
 
-    @cache
-    def on_sides(step: int) -> Floats:
+    def own_sides(step: int) -> Floats:
         values = _at_nodes(mesh, own, step, interface)
         mean, given = _means(values, interface.nodes)[interface.nodes], nodal.load(step)[interface.nodes]
         if not np.abs(mean - given).max() <= _MOST_MISMATCH * np.abs(values).max():
@@ -108,17 +107,21 @@ def unaveraged(results: Results, nodal: Tensor, cycle: Cycle, interface: Interfa
         return _means(values, interface.sides)
 
     try:
-        for step in steps:
-            on_sides(step)
+        on_sides = {step: own_sides(step) for step in steps}
     except InputError:
         return nodal
+
+    def load(step: int) -> Floats:
+        values = nodal.load(step)
+        sides = on_sides[step] if step in on_sides else _means(values[interface.nodes], interface.sides)
+        return np.vstack([values, sides])
+
     text = f"Where materials meet, each has its elements' own stress, from {own.name}, in place of the nodal mean."
     return replace(
         nodal,
         sites=_with_sides(nodal.sites, interface),
-        steps=own.steps,
         checks=(*nodal.checks, Check("averaged", "note", text, "Nothing is needed.")),
-        load=lambda step: np.vstack([nodal.load(step), on_sides(step)]),
+        load=load,
     )
 
 
