@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Self, TypeVar
 
+import numpy as np
 from pydantic import model_validator
 
 from fepost._core.checks import Code
@@ -56,7 +57,8 @@ def find_hot_spot(settings: HotSpotSettings) -> HotSpot:
     job = request.job
     has_material = job.material is not None or bool(job.region)
     model = model_of(request.results, job if has_material else job.model_copy(update={"material": Material()}))
-    amplitudes, means = amplitude_and_mean(model)
+    amplitudes, means = np.full((2, model.site_count), np.nan)
+    amplitudes[model.sites], means[model.sites] = amplitude_and_mean(model, model.sites)
     if settings.point_id is not None:
         point = point_at_node(model, settings.point_id, amplitudes)
     elif has_material:

@@ -46,6 +46,7 @@ def strain_work_of(
 ) -> tuple[Floats, Floats, Floats]:
     """W_g, dT and W_g,eq of each point, in the calling thread."""
     check_work_frame(work_frame)
+    block = block.one_period()
     count, size = block.cases.shape[1], tile_size(block)
     out = np.empty((3, count))
     for start in range(0, count, size):
@@ -72,8 +73,9 @@ class _StrainWork(Measure[WorkConstants]):
         return _WORK, _TRIAXIALITY, EQUIVALENT_WORK, cs_field(name), safety_factor_field(name)
 
     def evaluate(self, tile: Tile, calibrated: Calibrated[WorkConstants]) -> Sequence[Floats]:
-        stress, waves, constants = tile.series, tile.block.waves, calibrated.constants
-        strain = _lay_out_strain(tile.block, tile.points, stress)
+        block, constants = tile.block.one_period(), calibrated.constants
+        stress, waves = tile.series if block is tile.block else lay_out(block, tile.points), block.waves
+        strain = _lay_out_strain(block, tile.points, stress)
 
         def utilisation_at(factors: Floats) -> Floats:
             scaled_strain = None if strain is None else strain.scaled(factors)

@@ -86,6 +86,12 @@ def _evaluate_zone(
     return values
 
 
+def work_utilisation(model: Model, values: SiteValues) -> Floats:
+    """√(W_g,eq over its limit) at every site. A site of two zones takes the worse."""
+    shares = [values[zone][EQUIVALENT_WORK] / work_constants(zone.material).limit_work for zone in model.zones]
+    return np.sqrt(np.fmax.reduce(shares))
+
+
 def criterion_result(model: Model, values: SiteValues, fields: Fields, criterion: Criterion) -> CriterionResult:
     name = criterion.name
     cs, factors = fields.cells[cs_field(name).name], fields.cells[safety_factor_field(name).name]
@@ -94,7 +100,9 @@ def criterion_result(model: Model, values: SiteValues, fields: Fields, criterion
             f"The criterion {name} gives no number in cell {model.mesh.cell_ids[broken[0]]}. Check the stress there."
         )
     highest = np.flatnonzero(cs == np.nanmax(cs))
-    cell = int(highest[factors[highest].argmin()])  # past the pole, many cells share the capped Cs
+    # Past the pole, many cells share the capped Cs; and all the cells of a V* share Banvillet's.
+    ties = -fields.cells[EQUIVALENT_WORK.name] if criterion is BANVILLET else factors
+    cell = int(highest[ties[highest].argmin()])
     zone = model.zone_of(cell)
     point = model.worst_point(cell, values[zone][EQUIVALENT_WORK if criterion is BANVILLET else cs_field(name)])
     worst = (criterion, float(cs[cell]), float(np.nanmin(factors)), point, zone)

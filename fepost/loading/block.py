@@ -18,7 +18,8 @@ class Block:
     cases are the instants. `constant` (points, 6) is the part that a load factor leaves alone. `strain` holds the
     elastic strain in the same form, where it does not follow from Hooke's law. `corners` lists the only instants that
     a convex measure needs, where that is known. Where the weights sample one frequency, `waves` (3, cases) holds
-    their means and their parts along cos ωt and sin ωt.
+    their means and their parts along cos ωt and sin ωt. Where the history repeats itself, `period` holds the
+    instants of one run.
     """
 
     cases: Floats
@@ -27,6 +28,7 @@ class Block:
     strain: "Block | None" = None
     corners: Integers | None = None
     waves: Floats | None = None
+    period: slice | None = None
 
     @property
     def instant_count(self) -> int:
@@ -37,6 +39,15 @@ class Block:
         if self.corners is None or self.weights is None:
             return self
         return Block(self.cases, self.weights[self.corners], self.constant)
+
+    def one_period(self) -> "Block":
+        """The history with a cycle that repeats taken once, as a sum over the cycle needs it."""
+        if self.period is None:
+            return self
+        strain = self.strain and replace(self.strain, period=self.period).one_period()
+        if self.weights is None:
+            return Block(self.cases[self.period], None, self.constant, strain)
+        return Block(self.cases, self.weights[self.period], self.constant, strain)
 
     def instants(self) -> Floats:
         """The whole history, (instants, points, 6)."""

@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass, replace
-from functools import lru_cache
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -13,8 +13,11 @@ from fepost._core.kernel import kernel
 from fepost._core.progress import report_progress
 from fepost.loading.block import Block
 from fepost.loading.cycle import Cycle
+from fepost.loading.periods import laps, one_period
 from fepost.loading.store import Store, store_for
 from fepost.readers.tensors import Tensor
+
+_PROBES = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,8 +62,37 @@ class History:
         stress = self._stress.block(sites, self.cycle.weights)
         strain = self._strain.block(sites, self.cycle.weights) if self._strain else None
         return replace(
-            stress, strain=strain, corners=self.cycle.corners if with_corners else None, waves=self.cycle.waves
+            stress,
+            strain=strain,
+            corners=self.cycle.corners if with_corners else None,
+            waves=self.cycle.waves,
+            period=self.period,
         )
+
+    @cached_property
+    def period(self) -> slice | None:
+        """The instants of one period, where the cycle holds several that are alike."""
+        weights = self.cycle.weights
+        if self.cycle.instants < 4 or self.cycle.is_harmonic:
+            return None
+        if weights is not None:
+            return one_period(weights / np.maximum(np.ptp(weights, axis=0), 1e-300))
+        loaded = np.flatnonzero(self.site_sizes)
+        spread = loaded[:: len(loaded) // _PROBES + 1]
+        return (
+            one_period(self._record(np.union1d(self.most_stressed(loaded, _PROBES), spread))) if loaded.size else None
+        )
+
+    @cached_property
+    def laps(self) -> float:
+        """How many times the highest stress runs through its range in one period."""
+        record = self._record(self.most_stressed(np.arange(len(self.site_sizes)), 1))
+        return laps(record[self.period or slice(None)])
+
+    def _record(self, sites: Integers) -> Floats:
+        """The varying stress, with a row an instant."""
+        block = self._stress.block(sites, self.cycle.weights)
+        return np.nan_to_num(replace(block, constant=None).instants().reshape(block.instant_count, -1).astype(float))
 
 
 def load_history(

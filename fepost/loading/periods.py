@@ -36,15 +36,14 @@ def one_period(record: Floats) -> slice | None:
     crossings = _rising_crossings(path[:, 0])
     tolerance = _ALIKE * np.ptp(path[:, 0])
     for count in range(1, min(len(crossings), _MOST_CROSSINGS_A_PERIOD + 1)):
-        length = float(np.median(crossings[count:] - crossings[:-count]))
+        length = float(np.median((crossings[count:] - crossings[:-count])[:100]))
         if 2 * length > len(path) + 1:
             break
-        if _repeats_after(path, length, tolerance):
+        # Its start rules out most records, at little cost.
+        if all(_repeats_after(part, length, tolerance) for part in (path[: 3 * math.ceil(length) + 50], path)):
             period = _widest(path[:, 0], math.ceil(length - 1e-6))
-            beyond = np.maximum(
-                path.max(axis=0) - path[period].max(axis=0), path[period].min(axis=0) - path.min(axis=0)
-            )
-            return period if beyond.max() <= tolerance else None
+            above, below = path.max(axis=0) - path[period].max(axis=0), path[period].min(axis=0) - path.min(axis=0)
+            return period if max(above.max(), below.max()) <= tolerance else None
     return None
 
 

@@ -81,6 +81,7 @@ class WeibullConstants:
     work: WorkConstants
     m: float
     reference_volume: float
+    limit_cov: float
     checks: tuple[Check, ...]
 
     @property
@@ -92,6 +93,10 @@ class WeibullConstants:
     def scale(self) -> float:
         """φu, in (MJ/m³)^m·mm³."""
         return self.reference_volume * self.excess_at_limit**self.m / math.log(2)
+
+    def from_limit_scatter(self, safety_factor: float) -> float:
+        """The probability that a normally scattered limit lies below a load with this factor on the median."""
+        return 0.5 * math.erfc((1 - 1 / max(safety_factor, 1e-9)) / (self.limit_cov * math.sqrt(2)))
 
     def tension_limit(self, volume: float) -> float:
         """The median tension limit of a uniformly stressed volume: the size effect of eq. 21."""
@@ -106,6 +111,14 @@ def slope_exponent(material: Material) -> float | None:
         return None
     spread = math.sqrt(2 * math.pi) * math.log(2) * limits.tension_std * limits.tension
     return (limits.rotating_bending**2 - limits.tension**2) / spread
+
+
+def _limit_cov(material: Material, work: WorkConstants, m: float) -> float:
+    """The tension limit's coefficient of variation: as measured, or else the one that has the slope of this m."""
+    limits = material.fatigue_limits
+    if limits.tension and limits.tension_std:
+        return limits.tension_std / limits.tension
+    return (1 - work.threshold_work / work.limit_work) / (math.sqrt(2 * math.pi) * math.log(2) * m)
 
 
 def weibull_constants(material: Material) -> WeibullConstants:
@@ -124,4 +137,6 @@ def weibull_constants(material: Material) -> WeibullConstants:
         f"{ASSUMED_REFERENCE_VOLUME:,.0f} mm³."
     )
     assumed = Check("material", "note", text, "If you know it, give reference_volume in [weibull].")
-    return WeibullConstants(work, m, volume or ASSUMED_REFERENCE_VOLUME, () if volume else (assumed,))
+    return WeibullConstants(
+        work, m, volume or ASSUMED_REFERENCE_VOLUME, _limit_cov(material, work, m), () if volume else (assumed,)
+    )

@@ -1,13 +1,10 @@
 """Influence volumes V*: the connected regions where W_g,eq ≥ W*, and Banvillet's ratio over each."""
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers
-from fepost.criteria.safety_factor import CAP
-from fepost.materials.work import WorkConstants
 from fepost.model.model import Zone
 from fepost.weakest_link.boxes import Allowance, Integral
 from fepost.weakest_link.labels import label_cells
@@ -29,7 +26,6 @@ class InfluenceVolume:
     cells: Integers
     volume: float
     ratio: float
-    cs: float
     peak_work: float
     cell: int
     position: Floats
@@ -50,19 +46,12 @@ def influence_volumes(over: ZoneIntegral) -> tuple[list[InfluenceVolume], bool]:
         position = over.geometry.position_in_cube(cell, in_cube)
         ratio = float(excesses[label] / volumes[label])
         cells = np.unique(integral.cells[members])
-        cs = _cs_at(ratio, over.constants)
-        found.append(InfluenceVolume(over.zone, cells, float(volumes[label]), ratio, cs, peak**2, cell, position))
+        found.append(InfluenceVolume(over.zone, cells, float(volumes[label]), ratio, peak**2, cell, position))
     return found, integral.converged
 
 
-def _cs_at(ratio: float, work: WorkConstants) -> float:
-    """Cs of a V*, from its mean work."""
-    mean_work = work.threshold_work + ratio * (work.limit_work - work.threshold_work)
-    return min(math.sqrt(mean_work / work.limit_work) - 1, CAP)
-
-
 def factor_at_unit_ratio(over: ZoneIntegral, nominal_ratio: float) -> float | None:
-    """The load factor at which the first V* reaches a ratio of 1: Banvillet's safety factor."""
+    """The load factor at which the first V* reaches a ratio of 1."""
 
     tolerance = _ROUGH_TOLERANCE
 

@@ -3,10 +3,12 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Literal
 
 import numpy as np
 
 from fepost._core.arrays import Floats
+from fepost._core.checks import Check
 from fepost._core.errors import MissingDataError
 from fepost.criteria.banvillet import BANVILLET, EQUIVALENT_WORK
 from fepost.criteria.criterion import cs_field, safety_factor_field
@@ -18,38 +20,25 @@ from fepost.mesh.sites import ElementBlock
 from fepost.model.fields import Fields, OutputField
 from fepost.model.model import Model, Zone
 from fepost.weakest_link.influence import InfluenceVolume, factor_at_unit_ratio, influence_volumes
-from fepost.weakest_link.weibull import Risk, WeakestLink, probability_of
+from fepost.weakest_link.result import SizeEffect, WeibullResult
+from fepost.weakest_link.weibull import Risk, WeakestLink
 from fepost.weakest_link.zone_integral import ZoneIntegral
 
 _CS, _SAFETY_FACTOR = cs_field(BANVILLET.name), safety_factor_field(BANVILLET.name)
-_NUMBER = OutputField("influence_volume", worse="higher", shown=True, listed=True)
-_RISK = OutputField("risk", worse="higher", scale="decades", shown=True)
+VOLUME_NUMBER = OutputField("influence_volume", worse="higher", shown=True, listed=True)
+RISK = OutputField("risk", worse="higher", scale="decades", shown=True)
+
+# What sets Banvillet's safety factor: a V*'s ratio, the median of the weakest link, or the worst point alone.
+SetBy = Literal["ratio", "median", "point"]
 
 
 @dataclass(frozen=True)
-class SizeEffect:
-    """The volume (mm³) that, all at the peak work, would have the part's risk; and the tension limit of such a bar."""
+class ZoneFactor:
+    """Banvillet's safety factor of one zone, and the cell that shows it."""
 
-    effective_volume: float
-    tension_limit: float
-    factor: float
-
-
-@dataclass(frozen=True, eq=False)
-class WeibullResult:
-    """`constants` are those of the zone with most risk. `curve` holds load factors with their probabilities."""
-
-    risk: Risk
-    median_load_factor: float | None
-    target_probability: float
-    target_load_factor: float | None
-    curve: list[tuple[float, float]]
-    constants: WeibullConstants
-    size_effect: SizeEffect | None
-
-    @property
-    def failure_probability(self) -> float:
-        return probability_of(self.risk.total)
+    value: float
+    set_by: SetBy
+    cell: int
 
 
 @dataclass(eq=False)
@@ -59,21 +48,24 @@ class VolumeResult:
     volumes: list[InfluenceVolume] = field(default_factory=list)
     weibull: WeibullResult | None = None
     lack: str | None = None
-    checks: list[str] = field(default_factory=list)
-    # The cell that shows each zone's safety factor, which is that of its first V* to crack.
-    factors_of_cells: dict[int, float] = field(default_factory=dict)
+    checks: list[Check] = field(default_factory=list)
+    factors: list[ZoneFactor] = field(default_factory=list)
+
+    @property
+    def set_by(self) -> SetBy:
+        return min(self.factors, key=lambda factor: factor.value).set_by if self.factors else "point"
 
     def add_fields(self, model: Model, fields: Fields) -> None:
-        """A V* may peak between the sites, so its critical cell takes the V*'s own values."""
+        """A V* may peak between the sites, so its critical cell takes its zone's own factor."""
+        for factor in self.factors:
+            fields.cells[_SAFETY_FACTOR.name][factor.cell] = factor.value
+            fields.cells[_CS.name][factor.cell] = _cs_of(np.array(factor.value))
         numbers = np.where(model.assessed, 0.0, np.nan)
         for number, volume in enumerate(self.volumes, 1):
             numbers[volume.cells] = number
-            fields.cells[_CS.name][volume.cell] = max(fields.cells[_CS.name][volume.cell], volume.cs)
-        for cell, factor in self.factors_of_cells.items():
-            fields.cells[_SAFETY_FACTOR.name][cell] = factor
-        fields.add_at_cells(_NUMBER, numbers)
+        fields.add_at_cells(VOLUME_NUMBER, numbers)
         if self.weibull:
-            fields.add_at_cells(_RISK, np.where(model.assessed, self.weibull.risk.by_cell, np.nan))
+            fields.add_at_cells(RISK, np.where(model.assessed, self.weibull.risk.by_cell, np.nan))
 
     def volume_at(self, cell: int) -> InfluenceVolume | None:
         return next((volume for volume in reversed(self.volumes) if cell in volume.cells), None)
@@ -82,66 +74,114 @@ class VolumeResult:
 def assess_volumes(
     model: Model, values: SiteValues, work_frame: str, copies: int, target_probability: float | None
 ) -> VolumeResult:
-    """Integrate over a part of so many `copies` of the model. With no target, the weakest link is not wanted.
+    """Integrate over a part of so many `copies` of the model. With no target, only the safety factor is wanted.
 
-    Banvillet's `values`, so far those of lone points, become those of their V*.
+    Banvillet's `values`, so far those of lone points, become the part's.
     """
     integrals = {zone: ZoneIntegral(model, zone, work_frame, values[zone][EQUIVALENT_WORK]) for zone in model.zones}
     result = VolumeResult(checks=_interpolation_checks(model))
-    constants = {}
     try:
-        constants = {zone: weibull_constants(zone.material) for zone in model.zones if target_probability}
+        constants = {zone: weibull_constants(zone.material) for zone in model.zones}
     except MissingDataError as reason:
         result.lack = str(reason)
-    link = WeakestLink([(integrals[zone], own) for zone, own in constants.items()], copies) if constants else None
-    risk = link.risk() if link else None
+        _add_volumes(result, integrals)
+        return result
 
-    for zone, integral in integrals.items():
-        volumes, converged = influence_volumes(integral)
-        result.volumes += volumes
-        _cap_cs(zone, integral, volumes, values[zone])
-        result.factors_of_cells |= _lift_safety_factor(model, integral, volumes, values[zone])
-        if not converged:
-            result.checks.append("The influence volumes did not converge. Their ratios are approximate.")
-    result.volumes.sort(key=lambda volume: -volume.ratio)
+    link = WeakestLink([(integrals[zone], own) for zone, own in constants.items()], copies)
+    risk = link.risk()
+    _add_volumes(result, integrals)
+    at_unit_ratio = {zone: _factor_at_unit_ratio(each, result.volumes) for zone, each in integrals.items()}
+    median = link.factor_for(0.5)
+    critical = max(model.zones, key=lambda zone: (risk.by_cell[zone.cells].sum(), -integrals[zone].factor_at_limit()))
+    own_factor = float(np.nanmin(values[critical][_SAFETY_FACTOR]))
+    for zone in model.zones:
+        cell = _critical_cell(model, zone, result.volumes, values[zone][_SAFETY_FACTOR])
+        factor = ZoneFactor(at_unit_ratio[zone], "ratio", cell)
+        if zone is critical and median is not None and median < factor.value:
+            factor = ZoneFactor(median, "median", cell)
+        result.factors.append(factor)
+        _show_factor(factor.value, values[zone])
 
-    if link and risk and target_probability:
-        critical = max(model.zones, key=lambda zone: risk.by_cell[zone.cells].sum())
+    if target_probability:
         result.weibull = WeibullResult(
-            risk,
-            link.factor_for(0.5),
-            target_probability,
-            link.factor_for(target_probability),
-            link.curve(),
-            constants[critical],
-            _size_effect(constants[critical], critical, result.volumes, risk),
+            risk=risk,
+            median_load_factor=median,
+            target_probability=target_probability,
+            target_load_factor=link.factor_for(target_probability),
+            curve=link.curve(),
+            constants=constants[critical],
+            size_effect=_size_effect(constants[critical], critical, result.volumes, risk),
+            limit_scatter_probability=constants[critical].from_limit_scatter(max(own_factor, median or 0.0)),
         )
-        result.checks += [assumption for each in constants.values() for assumption in each.checks]
+        result.checks += [check for each in constants.values() for check in each.checks]
         result.checks += _convergence_checks(link, risk)
     return result
 
 
-def _convergence_checks(link: WeakestLink, risk: Risk) -> list[str]:
+def _add_volumes(result: VolumeResult, integrals: Mapping[Zone, ZoneIntegral]) -> None:
+    for integral in integrals.values():
+        volumes, converged = influence_volumes(integral)
+        result.volumes += volumes
+        if not converged:
+            text = "The influence volumes did not converge, so their ratios are approximate."
+            result.checks.append(Check("method", "caution", text, _SMOOTHER))
+    result.volumes.sort(key=lambda volume: -volume.ratio)
+
+
+def _factor_at_unit_ratio(integral: ZoneIntegral, volumes: Sequence[InfluenceVolume]) -> float:
+    nominal_ratio = max((volume.ratio for volume in volumes if volume.zone is integral.zone), default=0.0)
+    return min(factor_at_unit_ratio(integral, nominal_ratio) or CAP, CAP)
+
+
+def _critical_cell(model: Model, zone: Zone, volumes: Sequence[InfluenceVolume], own_factors: Floats) -> int:
+    """That of the zone's worst V*, or else of its worst site."""
+    for volume in volumes:
+        if volume.zone is zone:
+            return volume.cell
+    cells = model.cells_at(int(np.nanargmin(own_factors)))
+    return int(cells[zone.cells[cells]][0])
+
+
+def _show_factor(factor: float, values: dict[OutputField, Floats]) -> None:
+    """No point's factor is below its zone's. Where a large volume is weaker than any point, all fall alike."""
+    own = values[_SAFETY_FACTOR]
+    lowest = np.nanmin(own)
+    if factor < lowest < CAP:
+        own = np.where(own < CAP, own * (factor / lowest), own)
+    values[_SAFETY_FACTOR] = np.maximum(own, factor)
+    values[_CS] = np.where(values[_CS] == -1, -1.0, _cs_of(values[_SAFETY_FACTOR]))  # −1 is a point with no work
+
+
+def _cs_of(factor: Floats) -> Floats:
+    return 1 / np.maximum(factor, 1 / (CAP + 1)) - 1
+
+
+_SMOOTHER = "The stress is rough from cell to cell: refine the mesh at the hot spots."
+
+
+def _convergence_checks(link: WeakestLink, risk: Risk) -> list[Check]:
     if not risk.converged:
-        return [f"The Weibull integral did not converge: the risk is {risk.total:.3g} ± {risk.error:.2g}."]
+        text = f"The Weibull integral did not converge: the risk is {risk.total:.3g} ± {risk.error:.2g}."
+        return [Check("method", "caution", text, _SMOOTHER)]
     if not link.converged:
-        return ["The Weibull integral did not converge at some load factors. Its curve is approximate."]
+        text = "The Weibull integral did not converge at some load factors, so its curve is approximate."
+        return [Check("method", "caution", text, _SMOOTHER)]
     return []
 
 
-def _interpolation_checks(model: Model) -> list[str]:
-    checks, blocks = [], model.element_blocks
+def _interpolation_checks(model: Model) -> list[Check]:
+    texts, blocks = [], model.element_blocks
     if single := sum(len(block.cells) for block in blocks if _has_one_value(block)):
-        checks.append(
+        texts.append(
             f"{single:,} cells have only one value of stress, which misses the peak at the surface. The failure "
-            "probability can then be many times too low: write the stress at nodes or element nodes."
+            "probability can then be many times too low."
         )
     if unknown := sum(len(block.cells) for block in blocks if block.natural is None and block.sites.shape[1] > 1):
-        checks.append(
+        texts.append(
             f"The file does not say where the stress points of {unknown:,} cells lie, so each stands for an equal "
             "share of its cell. That misses the peak at the surface, and the failure probability can be too low."
         )
-    return checks
+    return [Check("mesh", "caution", text, "Write the stress at nodes or element nodes.") for text in texts]
 
 
 def _has_one_value(block: ElementBlock) -> bool:
@@ -149,37 +189,6 @@ def _has_one_value(block: ElementBlock) -> bool:
     if block.natural is None:
         return block.sites.shape[1] == 1
     return not np.ptp(block.natural[:, : SHAPES[block.cell_type].family.dimension], axis=0).any()
-
-
-def _cap_cs(
-    zone: Zone, integral: ZoneIntegral, volumes: Sequence[InfluenceVolume], values: dict[OutputField, Floats]
-) -> None:
-    """A point fails only if its V* does."""
-    cs_of_cell = np.full(len(zone.cells), -np.inf)
-    for volume in volumes:
-        cs_of_cell[volume.cells] = volume.cs
-    # No V* has a mean below W*, which also serves a lone point whose V* has no volume.
-    caps = np.full(len(values[_CS]), math.sqrt(integral.constants.threshold_work / integral.constants.limit_work) - 1)
-    for block in zone.element_blocks:
-        inside = np.isfinite(cs_of_cell[block.cells])
-        np.maximum.at(caps, block.sites[inside], cs_of_cell[block.cells[inside]][:, None])
-    values[_CS] = np.minimum(values[_CS], caps)
-
-
-def _lift_safety_factor(
-    model: Model, integral: ZoneIntegral, volumes: Sequence[InfluenceVolume], values: dict[OutputField, Floats]
-) -> Mapping[int, float]:
-    """No point's factor is below the zone's. Returns that, with the cell that is to show it."""
-    factor = factor_at_unit_ratio(integral, max((volume.ratio for volume in volumes), default=0.0))
-    if factor is None:
-        return {}
-    if volumes:
-        critical = max(volumes, key=lambda volume: volume.ratio).cell
-    else:
-        cells = model.cells_at(int(np.nanargmin(values[_SAFETY_FACTOR])))
-        critical = int(cells[integral.zone.cells[cells]][0])
-    values[_SAFETY_FACTOR] = np.maximum(values[_SAFETY_FACTOR], min(factor, CAP))
-    return {critical: min(factor, CAP)}
 
 
 def _size_effect(

@@ -1,12 +1,11 @@
 """From a result and a material to the criteria, influence volumes and failure probability."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 
 import numpy as np
 
 from fepost._core.arrays import Floats
-from fepost._core.checks import Check
 from fepost.analyses.cluster import map_on_cluster
 from fepost.analyses.run.settings import RunJob
 from fepost.criteria.banvillet import BANVILLET
@@ -18,8 +17,10 @@ from fepost.criteria.on_model import (
     criterion_result,
     evaluate_model,
     rank_hot_spots,
+    work_utilisation,
 )
-from fepost.criteria.registry import choose_criteria
+from fepost.criteria.registry import calibrate, choose_criteria
+from fepost.criteria.strain_work.validity import OutOfRange, compressive_mean, many_cycles
 from fepost.loading.choice import choose_cycle
 from fepost.model.build import build_model, find_stress
 from fepost.model.fields import Fields
@@ -28,7 +29,11 @@ from fepost.readers import Results
 from fepost.readers.tensors import find_tensor
 from fepost.scatter.result import ScatterResult
 from fepost.weakest_link.influence import InfluenceVolume
-from fepost.weakest_link.on_model import VolumeResult, WeibullResult, assess_volumes
+from fepost.weakest_link.on_model import RISK, VOLUME_NUMBER, VolumeResult, assess_volumes
+from fepost.weakest_link.result import WeibullResult
+
+# Past this, a strain work that is out of its range would be most of the run's time.
+_MOST_INSTANTS_IN_VAIN = 500
 
 
 @dataclass(eq=False)
@@ -38,16 +43,30 @@ class Endurance:
     model: Model
     volume: float
     values: SiteValues
-    fields: Fields
-    criteria: list[CriterionResult]
-    hot_spots: list[RankedSpot]
     left_out: dict[str, str]
+    fields: Fields = field(default_factory=Fields)
+    criteria: list[CriterionResult] = field(default_factory=list)
+    hot_spots: list[RankedSpot] = field(default_factory=list)
     volumes: VolumeResult = field(default_factory=VolumeResult)
     scatter: ScatterResult | None = None
+    work_out_of_range: OutOfRange | None = None
+
+    @property
+    def deciding(self) -> list[CriterionResult]:
+        """The criteria that are valid here; or the one that was run, if none is."""
+        return [each for each in self.criteria if self.is_valid(each.criterion)] or self.criteria
 
     @property
     def governing(self) -> CriterionResult:
-        return min(self.criteria, key=lambda each: each.safety_factor)
+        return min(self.deciding, key=lambda each: each.safety_factor)
+
+    def is_valid(self, criterion: Criterion) -> bool:
+        return not (criterion is BANVILLET and self.work_out_of_range)
+
+    @property
+    def skipped_work(self) -> bool:
+        """Whether the strain work was so far out of its range that it was not computed."""
+        return bool(self.work_out_of_range) and all(each.criterion is not BANVILLET for each in self.criteria)
 
     @property
     def weibull(self) -> WeibullResult | None:
@@ -62,10 +81,6 @@ class Endurance:
         if volume := self.volume_of(result):
             return int(self.model.mesh.cell_ids[volume.cell]), volume.position
         return result.point.cell_id, result.point.position
-
-    @property
-    def checks(self) -> list[Check]:
-        return [*self.model.checks, *self.volumes.checks, *(self.scatter.checks if self.scatter else ())]
 
 
 def model_of(results: Results, job: RunJob) -> Model:
@@ -89,32 +104,47 @@ def model_of(results: Results, job: RunJob) -> Model:
 def assess_endurance(model: Model, job: RunJob, with_probabilities: bool = True) -> Endurance:
     """The hot spots do not depend on the probabilities, which take most of the time."""
     criteria, left_out = _criteria(model, job)
+    out_of_range = many_cycles(model) if BANVILLET in criteria else None
+    if out_of_range and not job.criteria and model.cycle.instants > _MOST_INSTANTS_IN_VAIN and len(criteria) > 1:
+        criteria.remove(BANVILLET)
     on_cluster = partial(map_on_cluster, job.scheduler) if job.scheduler else None
     values = evaluate_model(model, criteria, job.work_frame, on_cluster)
 
     copies = job.symmetry * model.results.copies
-    volume, volumes = copies * model.volumes.sum(), None
-    if BANVILLET in criteria and np.isnan(volume):
-        left_out["weibull"] = "the model's volume is unknown. Give --thickness, or --idealisation axisymmetric."
-    elif BANVILLET in criteria:
-        target_probability = job.wanted_probability if with_probabilities else None
-        volumes = assess_volumes(model, values, job.work_frame, copies, target_probability)
-        if volumes.lack:
-            left_out["weibull"] = volumes.lack
+    found = Endurance(model, copies * model.volumes.sum(), values, left_out, work_out_of_range=out_of_range)
+    volumes = None
+    if BANVILLET in criteria:
+        found.work_out_of_range = out_of_range or compressive_mean(model, work_utilisation(model, values))
+        if np.isnan(found.volume):
+            left_out["weibull"] = "the model's volume is unknown. Give --thickness, or --idealisation axisymmetric."
+        else:
+            target_probability = job.wanted_probability if with_probabilities else None
+            volumes = found.volumes = assess_volumes(model, values, job.work_frame, copies, target_probability)
+            left_out |= {"weibull": volumes.lack} if volumes.lack else {}
 
-    fields = Fields()
+    fields = found.fields
     for zone in model.zones:
         fields.add_at_sites(model, zone.element_blocks, values[zone])
     if volumes:
         volumes.add_fields(model, fields)
-    results = [criterion_result(model, values, fields, criterion) for criterion in criteria]
-    hot_spots = rank_hot_spots(model, values, fields, criteria)
-    found = Endurance(model, volume, values, fields, results, hot_spots, left_out, volumes or VolumeResult())
+    found.criteria = [criterion_result(model, values, fields, criterion) for criterion in criteria]
+    found.hot_spots = rank_hot_spots(model, values, fields, [each.criterion for each in found.deciding])
+    if found.skipped_work:
+        _add_empty_work_fields(model, fields)
     if job.scatter and with_probabilities:
         from fepost.scatter.on_model import assess_scatter  # SciPy is slow to load
 
         found.scatter = assess_scatter(model, job, job.scatter, criteria, values, fields, job.wanted_probability)
     return found
+
+
+def _add_empty_work_fields(model: Model, fields: Fields) -> None:
+    """A script that reads them must still find them."""
+    outputs = calibrate(BANVILLET, model.zones[0].material).measure.fields(BANVILLET.name)
+    empty: Floats = np.full(model.site_count, np.nan)
+    fields.add_at_sites(model, (), {replace(output, shown=False, follows=None): empty for output in outputs})
+    for output in (VOLUME_NUMBER, RISK):
+        fields.add_at_cells(replace(output, shown=False), np.full(len(model.assessed), np.nan))
 
 
 def _criteria(model: Model, job: RunJob) -> tuple[list[Criterion], dict[str, str]]:

@@ -2,6 +2,7 @@
 
 from fepost._core.threads import using_threads
 from fepost.analyses.outcome import Outcome
+from fepost.analyses.run.checks import checks_of
 from fepost.analyses.run.endurance import assess_endurance, model_of
 from fepost.analyses.run.request import Request
 from fepost.analyses.run.summary import summarise
@@ -17,7 +18,7 @@ def run(request: Request) -> Outcome:
         model = model_of(request.results, job)
         found = assess_endurance(model, job)
         compliance = job.requirement and compliance_of(found, job.requirement)
-        verdict = conclude(finding_of(found), found.checks, job.accept, compliance)
+        verdict = conclude(finding_of(found, job), checks_of(found, job), job.accept, compliance)
         body = {"verdict": verdict.summary(), **summarise(found)}
         if verdict.compliance:
             body["requirement"] = verdict.compliance.summary()

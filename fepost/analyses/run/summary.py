@@ -7,30 +7,49 @@ import numpy as np
 
 from fepost.analyses.run.endurance import Endurance
 from fepost.analyses.summary import describe_fields
+from fepost.criteria.banvillet import BANVILLET
 from fepost.criteria.on_model import CriterionResult, RankedSpot
 from fepost.mesh.mesh import Idealisation
 from fepost.model.fields import Fields
 from fepost.model.model import Model
 from fepost.scatter.result import ScatterResult
 from fepost.weakest_link.influence import InfluenceVolume
-from fepost.weakest_link.on_model import WeibullResult
+from fepost.weakest_link.result import WeibullResult
 
 Entry = dict[str, Any]
+# What stands for a strain work that was not computed.
+_NO_BANVILLET = dict.fromkeys(("max_cs", "safety_factor", "cell_id", "position", "material", "ratio", "set_by"))
+_NO_WEIBULL = dict.fromkeys(
+    (
+        *("failure_probability", "risk", "risk_error", "converged", "median_load_factor", "target_probability"),
+        *("target_load_factor", "m", "reference_volume", "size_effect", "below_threshold", "limit_scatter_probability"),
+    )
+)
 
 
 def summarise(found: Endurance) -> Entry:
     model, cycle = found.model, found.model.cycle
+    criteria = {each.criterion.name: _criterion(found, each) for each in found.criteria}
+    weibull = _weibull(found.weibull) | {"valid": not found.work_out_of_range} if found.weibull else None
+    if found.skipped_work:
+        criteria[BANVILLET.name] = _NO_BANVILLET | {"valid": False}
+        weibull = _NO_WEIBULL | {"curve": [], "valid": False}
     return {
         "units": {"stress": model.units.stress, "length": model.units.length},
         "volume": found.volume,
-        "criteria": {each.criterion.name: _criterion(found, each) for each in found.criteria},
+        "criteria": criteria,
         "left_out": found.left_out,
         "influence_volumes": [_volume(found, *each) for each in enumerate(found.volumes.volumes, 1)],
-        "weibull": found.weibull and _weibull(found.weibull),
+        "weibull": weibull,
         **({"scatter": _scatter(found.scatter)} if found.scatter else {}),
         "hotspots": [_hot_spot(found.fields, *each) for each in enumerate(found.hot_spots, 1)],
         "model": _model(model),
-        "cycle": {"steps": cycle.steps, "instants": cycle.instants, "constant_steps": list(cycle.constant)},
+        "cycle": {
+            "text": cycle.words,
+            "steps": cycle.steps,
+            "instants": cycle.instants,
+            "constant_steps": list(cycle.constant),
+        },
         "output_fields": describe_fields(found.fields),
     }
 
@@ -38,10 +57,11 @@ def summarise(found: Endurance) -> Entry:
 def _criterion(found: Endurance, result: CriterionResult) -> Entry:
     cell_id, position = found.place_of(result)
     entry = {"max_cs": result.max_cs, "safety_factor": result.safety_factor, "cell_id": cell_id, "position": position}
-    entry["material"] = result.zone.material.name
+    entry |= {"material": result.zone.material.name, "valid": found.is_valid(result.criterion)}
     if result.line:
         return entry | result.point.summary() | {"tau": result.shear, "p": result.hydrostatic, **result.line._asdict()}
     volume = found.volume_of(result)
+    entry |= {"set_by": found.volumes.set_by} if result.criterion is BANVILLET else {}
     return entry | ({"ratio": volume.ratio} if volume else {})
 
 
@@ -74,6 +94,8 @@ def _weibull(weibull: WeibullResult) -> Entry:
         "m": weibull.constants.m,
         "reference_volume": weibull.constants.reference_volume,
         "size_effect": weibull.size_effect and asdict(weibull.size_effect),
+        "below_threshold": weibull.below_threshold,
+        "limit_scatter_probability": weibull.limit_scatter_probability,
     }
 
 

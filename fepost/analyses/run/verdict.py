@@ -1,40 +1,78 @@
 """Says in a sentence whether the part holds, and whether it meets the job's requirement."""
 
+import numpy as np
+
+from fepost._core.arrays import Floats
 from fepost._core.errors import InputError
 from fepost._core.words import position_in_words, probability_in_words
+from fepost.analyses.run.checks import required_factor
 from fepost.analyses.run.endurance import Endurance
-from fepost.analyses.run.settings import Requirement
+from fepost.analyses.run.settings import Requirement, RunJob
 from fepost.analyses.verdict import Compliance, Finding, estimate_misses, probability_misses
 from fepost.criteria.banvillet import BANVILLET
+from fepost.criteria.criterion import safety_factor_field
+from fepost.criteria.on_model import CriterionResult
+
+_COINCIDE = 1e-4
 
 
-def finding_of(found: Endurance) -> Finding:
-    """It holds when every criterion is below its limit everywhere that was assessed."""
-    count, exceeded = len(found.criteria), sum(not each.holds for each in found.criteria)
-    if count == 1:
-        lead = "In danger: the limit is reached" if exceeded else "Holds"
+def finding_of(found: Endurance, job: RunJob) -> Finding:
+    """It passes when every valid criterion is below its limit everywhere that was assessed."""
+    distinct, worst = _distinct(found), found.governing
+    exceeded = sum(not each.holds for each in distinct)
+    passes = all(each.holds for each in found.deciding)
+    if passes and found.scatter and found.scatter.estimate.probability >= 0.5:
+        passes, lead = False, "In danger once the scatter is counted."
+    elif len(distinct) == 1:
+        lead = "Holds." if passes else "In danger: the limit is reached."
+    elif passes:
+        lead = f"Holds by all {len(distinct)} criteria."
     else:
-        lead = f"In danger by {exceeded} of {count} criteria" if exceeded else f"Holds by all {count} criteria"
-    worst = found.governing
+        lead = f"In danger by {exceeded} of {len(distinct)} criteria."
     cell_id, position = found.place_of(worst)
     sentences = [
         f"The lowest safety factor is {worst.safety_factor:.3f} ({worst.criterion.name}), "
-        f"in cell {cell_id} at {position_in_words(position)}."
+        f"in cell {cell_id} at {position_in_words(position)}.",
+        f"The cycle is {found.model.cycle.words}.",
+        *_probability_sentences(found),
     ]
-    if found.weibull and (found.weibull.risk.total or found.weibull.risk.error):
+    if skipped := sum(found.model.set_aside.values()):
+        sentences.append(f"{skipped:,} of {len(found.model.assessed):,} cells were not assessed.")
+    return Finding(passes, " ".join(sentences), {"criterion": worst.criterion.name}, lead, _margin(found, job))
+
+
+def _distinct(found: Endurance) -> list[CriterionResult]:
+    """The deciding criteria, with those that coincide under this load counted once."""
+    distinct: list[tuple[CriterionResult, Floats]] = []
+    for each in sorted(found.deciding, key=lambda each: each.safety_factor):
+        factors = found.fields.cells[safety_factor_field(each.criterion.name).name]
+        if not any(np.allclose(factors, others, rtol=_COINCIDE, equal_nan=True) for _, others in distinct):
+            distinct.append((each, factors))
+    return [each for each, _ in distinct]
+
+
+def _probability_sentences(found: Endurance) -> list[str]:
+    sentences, weibull = [], None if found.work_out_of_range else found.weibull
+    if weibull and weibull.below_threshold:
+        implied = probability_in_words(weibull.limit_scatter_probability)
         sentences.append(
-            f"The Weibull failure probability is {probability_in_words(found.weibull.failure_probability)}."
+            "The strain work stays below the threshold of the weakest link; by the scatter of the limit alone, "
+            f"the failure probability is {implied}."
         )
-    elif found.weibull:
-        sentences.append("The strain work stays below its threshold, so the Weibull failure probability is 0.")
+    elif weibull:
+        sentences.append(f"The Weibull failure probability is {probability_in_words(weibull.failure_probability)}.")
     if found.scatter:
         probability = probability_in_words(found.scatter.estimate.probability, found.scatter.estimate.is_upper_bound)
         sentences.append(f"With scatter, the failure probability is {probability} ({found.scatter.criterion.name}).")
-    if skipped := sum(found.model.set_aside.values()):
-        sentences.append(f"{skipped:,} of {len(found.model.assessed):,} cells were not assessed.")
-    return Finding(
-        not exceeded, " ".join(sentences), {"criterion": worst.criterion.name}, f"{lead}.", worst.safety_factor
-    )
+    return sentences
+
+
+def _margin(found: Endurance, job: RunJob) -> float:
+    margins = [found.governing.safety_factor / required_factor(found, job)]
+    if job.requirement and job.requirement.failure_probability == job.wanted_probability:
+        at_target = (each.target_load_factor for each in (found.weibull, found.scatter) if each)
+        margins += [factor for factor in at_target if factor and factor >= 1]
+    return min(margins)
 
 
 def compliance_of(found: Endurance, requirement: Requirement) -> Compliance:
@@ -47,17 +85,19 @@ def compliance_of(found: Endurance, requirement: Requirement) -> Compliance:
 
 
 def _probability_misses(found: Endurance, allowed: float) -> list[str]:
-    if not found.weibull and not found.scatter:
+    if not (found.weibull or found.scatter or found.work_out_of_range):
         reason = found.left_out.get("weibull") or found.left_out.get(BANVILLET.name)
         raise InputError(
             "[requirement] gives a failure_probability, but none is computed: "
             + (reason or "add banvillet to the criteria, or a [scatter] table.")
         )
     misses = []
-    if weibull := found.weibull:
+    if (weibull := found.weibull) and not found.work_out_of_range:
         is_sure = weibull.risk.converged
         highest = weibull.failure_probability + (0.0 if is_sure else weibull.risk.error)
         misses += probability_misses("The Weibull failure probability", highest, allowed, is_sure)
+    elif not found.scatter:
+        misses.append("No failure probability is valid here.")
     if found.scatter:
         misses += estimate_misses("The failure probability with scatter", found.scatter.estimate, allowed)
     return misses

@@ -22,13 +22,15 @@ VIEW_TEXT = "Drag to turn the model. The numbers mark the hot spots, also those 
 def page(summary: Summary) -> Page:
     criteria, worst = summary["criteria"], summary["verdict"]["criterion"]
     tiles = [("Lowest safety factor", f"{criteria[worst]['safety_factor']:.3f}"), ("By the criterion", worst)]
-    if weibull := summary["weibull"]:
-        tiles.append(("Weibull failure probability", probability_in_words(weibull["failure_probability"])))
+    if weibull := tables.valid_weibull(summary):
+        probability = probability_in_words(weibull["failure_probability"])
+        tiles.append(("Weibull failure probability", "below threshold" if weibull["below_threshold"] else probability))
         tiles.append(("Load factor for 50%", number(weibull["median_load_factor"])))
     if scatter := summary.get("scatter"):
         tiles.append(("Probability with scatter", estimate_in_words(scatter)))
+    text = f"Cs is below 0 where the part is safe. {tables.set_by_in_words(summary)}"
     sections = [
-        Section("Criteria", "Cs is below 0 where the part is safe.", tables.criteria_table(summary), wide=True),
+        Section("Criteria", text, tables.criteria_table(summary), wide=True),
         Section("Hot spots", table=tables.hot_spots_table(summary), wide=True),
     ]
     if volumes := summary["influence_volumes"]:
@@ -46,15 +48,15 @@ def _assumptions(summary: Summary) -> list[str]:
     return [
         f"The model has {tables.model_in_words(summary)}",
         f"The stress is '{model['stress_field']}', at {model['location'].replace('_', ' ')}.",
-        f"The cycle has {cycle['instants']:,} instants, from {len(cycle['steps']):,} of the file's steps.",
-        "The metal stays elastic, and the cycle repeats unchanged. Static strength is not checked.",
+        f"The cycle is {cycle['text']}.",
+        "The metal stays elastic, and the cycle repeats unchanged.",
         "The material's limits are used as given: surface finish, temperature and corrosion must be in them.",
         *left_out_in_words(summary),
     ]
 
 
 def figures(outcome: Outcome) -> list[Section]:
-    summary, criteria = outcome.summary, outcome.summary["criteria"]
+    summary, criteria = outcome.summary, tables.valid_criteria(outcome.summary)
     assert outcome.mesh is not None
     sections = [Section("Where", VIEW_TEXT, model=single_view(outcome.mesh, outcome.fields, summary), wide=True)]
     if names := sorted(outcome.plots, key=lambda name: criteria[name]["safety_factor"]):
@@ -66,21 +68,19 @@ def figures(outcome: Outcome) -> list[Section]:
     sections.append(
         Section("The criteria side by side", "The factor on the load that reaches each limit.", figures={"": chart})
     )
-    if summary["weibull"] and summary["weibull"]["curve"]:
-        sections.append(_weibull(summary["weibull"], wide=not summary.get("scatter")))
+    if (weibull := tables.valid_weibull(summary)) and weibull["curve"]:
+        sections.append(_weibull(weibull, wide=not summary.get("scatter")))
     if scatter := summary.get("scatter"):
         text = tables.scatter_in_words(scatter)
         shares = {name: 100 * weight for name, weight in scatter["weights"].items()}
         chart = charts.bars(shares, "Weight (%)", ".1f")
-        sections.append(
-            Section("What scatters", text, figures={"": chart} if shares else {}, wide=not summary["weibull"])
-        )
+        sections.append(Section("What scatters", text, figures={"": chart} if shares else {}, wide=not weibull))
     return sections
 
 
 def _diagram(diagram: Diagram, worst: Summary) -> dict[str, object]:
-    pressures = np.concatenate([diagram.cloud[0], diagram.path[0], [0]])
-    ends = np.array([pressures.min(), pressures.max()]) + 0.1 * max(np.ptp(pressures), 20) * np.array([-1, 1])
+    hydrostatic = np.concatenate([diagram.cloud[0], diagram.path[0], [0]])
+    ends = np.array([hydrostatic.min(), hydrostatic.max()]) + 0.1 * max(np.ptp(hydrostatic), 20) * np.array([-1, 1])
     traces = [charts.points("Model", diagram.cloud, GREY, 4)]
     for (name, line), colour in zip(diagram.lines.items(), itertools.cycle([RED, AMBER, INK]), strict=False):
         label = f"Limit of {name}" if len(diagram.lines) > 1 else "Limit"

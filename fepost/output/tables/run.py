@@ -16,15 +16,23 @@ from fepost.output.tables.table import (
 )
 
 _LIMIT_LINE = {"tau": "τ (MPa)", "p": "p (MPa)", "alpha": "α", "beta": "β (MPa)"}
+_SET_BY = {
+    "ratio": "the load at which an influence volume reaches a ratio of 1",
+    "median": "the load at which half of the parts fail",
+    "point": "that of its worst point alone",
+}
 
 
 def outline(summary: Summary) -> Outline:
     parts: Outline = [criteria_table(summary).without(_LIMIT_LINE.values())]
-    if volumes := summary["influence_volumes"]:
+    if (volumes := summary["influence_volumes"]) and valid_criteria(summary) == summary["criteria"]:
         total, ratio = number(sum(each["volume"] for each in volumes), 5), volumes[0]["ratio"]
         parts.append(f"Influence volumes: {len(volumes)}, together {total} mm³; the worst ratio is {ratio:.3f}.")
-    if weibull := summary["weibull"]:
-        parts.append(f"Weibull: risk {weibull['risk']:.4g} ± {weibull['risk_error']:.1g}. {weibull_in_words(weibull)}")
+    if set_by := set_by_in_words(summary):
+        parts.append(set_by)
+    if weibull := valid_weibull(summary):
+        risk = "below its threshold" if weibull["below_threshold"] else f"risk {weibull['risk']:.4g} on this mesh"
+        parts.append(f"Weibull: {risk}. {weibull_in_words(weibull)}")
     if scatter := summary.get("scatter"):
         parts.append(scatter_in_words(scatter))
         if weights := [f"{name} {weight:.0%}" for name, weight in scatter["weights"].items()]:
@@ -32,8 +40,26 @@ def outline(summary: Summary) -> Outline:
     return [*parts, *left_out_in_words(summary), f"{subject(summary)}: {model_in_words(summary)}"]
 
 
+def valid_weibull(summary: Summary) -> Summary | None:
+    return summary["weibull"] if summary["weibull"] and summary["weibull"]["valid"] else None
+
+
+def valid_criteria(summary: Summary) -> dict[str, Summary]:
+    """Those that decide."""
+    return {name: each for name, each in summary["criteria"].items() if each["valid"]} or summary["criteria"]
+
+
+def set_by_in_words(summary: Summary) -> str:
+    return " ".join(
+        f"The safety factor of {name} is {_SET_BY[each['set_by']]}."
+        for name, each in valid_criteria(summary).items()
+        if "set_by" in each
+    )
+
+
 def criteria_table(summary: Summary) -> Table:
-    criteria = summary["criteria"]
+    """A criterion that is not valid here says so, in place of its numbers."""
+    criteria = valid_criteria(summary)
     rows = [
         [
             name,
@@ -45,6 +71,7 @@ def criteria_table(summary: Summary) -> Table:
         ]
         for name, each in criteria.items()
     ]
+    rows += [[name, *[MISSING] * 7, "not valid here"] for name in summary["criteria"] if name not in criteria]
     headings = ["Criterion", "Max Cs", "Safety factor", *_LIMIT_LINE.values(), "Cell", position_heading(summary)]
     in_danger = [row for row, each in enumerate(criteria.values()) if each["max_cs"] >= 0]
     return Table(headings, rows, (0, 8), in_danger)

@@ -1,0 +1,49 @@
+"""Whether a hot spot leans on the bending limit, without the gradient that a bending specimen has."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from fepost._core.checks import Check
+from fepost.criteria.criterion import Criterion, safety_factor_field
+from fepost.criteria.evaluation import evaluate_block
+from fepost.criteria.on_model import RankedSpot
+from fepost.materials import Material
+from fepost.materials.material import with_limits
+from fepost.model.gradient import relative_gradients
+from fepost.model.model import Model
+
+# In 1/mm: that of a 7.5 mm bar in bending.
+SPECIMEN_GRADIENT = 2 / 7.5
+
+
+def without_gradient(material: Material) -> Material | None:
+    """The material on its tension limit, if it has both. Its torsion specimens had a gradient too."""
+    limits = material.fatigue_limits
+    if not (limits.tension and limits.rotating_bending and limits.tension < limits.rotating_bending):
+        return None
+    torsion = limits.torsion and limits.torsion * limits.tension / limits.rotating_bending
+    return with_limits(material, {"rotating_bending": limits.tension, "torsion": torsion})
+
+
+def check_bending_limit(
+    model: Model, spots: Sequence[RankedSpot], criteria: Sequence[Criterion], required: float
+) -> list[Check]:
+    """For a part whose safety factor is above the `required` one."""
+    names = [criterion.name for criterion in criteria if criterion.line]
+    for spot in spots if names else ():
+        if (material := without_gradient(spot.zone.material)) is None:
+            continue
+        site = np.array([spot.point.site])
+        fields = evaluate_block(model.history.block(site, with_corners=True), material, names)
+        factor = min(fields[safety_factor_field(name)][0] for name in names)
+        if factor <= required and (gradient := relative_gradients(model, site)[0]) < 0.95 * SPECIMEN_GRADIENT:
+            limits = spot.zone.material.fatigue_limits
+            text = (
+                f"The criteria rest on the bending limit of {limits.rotating_bending:g} MPa, but the stress gradient in "
+                f"cell {spot.point.cell_id} is {gradient:.2g}/mm, where a specimen has {SPECIMEN_GRADIENT:.2g}. On the "
+                f"tension limit of {limits.tension:g} MPa the safety factor there is {factor:.3f}."
+            )
+            remedy = "Lower the stress there, or judge it on the tension limit: leave rotating_bending out."
+            return [Check("method", "blocks", text, remedy)]
+    return []
