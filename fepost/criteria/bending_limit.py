@@ -40,7 +40,7 @@ def check_bending_limit(
         if factor <= required and (gradient := relative_gradients(model, site)[0]) < 0.95 * SPECIMEN_GRADIENT:
             limits = spot.zone.material.fatigue_limits
             text = (
-                f"The criteria rest on the bending limit of {limits.rotating_bending:g} MPa, but the stress gradient in "
+                f"The criteria rest on the bending limit of {limits.rotating_bending:g} MPa, but the gradient in "
                 f"cell {spot.point.cell_id} is {gradient:.2g}/mm, where a specimen has {SPECIMEN_GRADIENT:.2g}. On the "
                 f"tension limit of {limits.tension:g} MPa the safety factor there is {factor:.3f}."
             )

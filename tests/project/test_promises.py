@@ -47,6 +47,8 @@ def test_a_folder_of_format_1_opens_and_its_settings_repeat_the_run(tmp_path):
     for now in (from_settings, from_job):
         assert now.summary["weibull"]["risk"] == pytest.approx(then["weibull"]["risk"], rel=0.01)
         for name, values in fields.point_data.items():
+            if name.endswith("banvillet"):  # corrected since: it now also takes the median load factor
+                continue
             assert now.grid.point_data[name] == pytest.approx(values, rel=1e-3, abs=1e-3), name
     from_job.save(folder / "output")
     assert json.loads((folder / "output" / "summary.json").read_text())["format_version"] >= 1
