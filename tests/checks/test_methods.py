@@ -46,9 +46,8 @@ def test_banvillets_factor_is_the_lesser_of_the_ratios_and_the_median(edge, set_
 
 
 def test_without_m_it_is_the_points_own():
-    material = fepost.Material.load("30NiCrMo16").model_dump(
-        exclude={"weibull": True, "fatigue_limits": {"tension_std"}}
-    )
+    no_scatter = {"weibull": True, "fatigue_limits": {"tension_std"}}
+    material = fepost.Material.load("30NiCrMo16").model_dump(exclude=no_scatter)
     bar = round_bar()
     found = fepost.assess(stressed(bar, zz=150 * bar.points[:, 0]), material, load_ratio=-1, criteria="banvillet")
     banvillet = found.summary["criteria"]["banvillet"]
@@ -88,11 +87,11 @@ def test_an_invalid_strain_work_that_is_all_there_is_settles_nothing():
 
 def test_a_pressed_side_does_not_hide_a_danger_on_the_other():
     def bent(tension):
-        stress = np.interp(CUBE.points[:, 1], [0, 10], [-460, tension])
+        stress = np.interp(CUBE.points[:, 1], [0, 10], [-540, tension])
         return fepost.assess(stressed(CUBE, xx=stress), "EN-GJS800-2", load_ratio=0, criteria="sines,banvillet").summary
 
-    assert bent(460)["criteria"]["banvillet"]["valid"]
-    assert ("method", "blocks") in flagged(bent(400))
+    assert bent(540)["criteria"]["banvillet"]["valid"]
+    assert ("method", "blocks") in flagged(bent(470))
     assert ("method", "blocks") not in flagged(bent(100))
 
 
