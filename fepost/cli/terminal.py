@@ -108,11 +108,10 @@ def _show_verdict(summary: Summary) -> None:
 
 def _show_checks(summary: Summary, level: str) -> None:
     label_style, style = _CHECK_STYLES[level]
-    console = _console(stderr=True)
     gap = " " if level == "note" else "\n    "
     for check in checks_at(summary, level):
         words = f"{check['text']}{gap}{check['remedy']}"
-        console.print(_text(f"{check_label(check)}: ", label_style) + _text(words, style), soft_wrap=True)
+        _console(stderr=True).print(_text(f"{check_label(check)}: ", label_style) + _text(words, style), soft_wrap=True)
 
 
 def show(summary: Summary, outline: Callable[[Summary], Outline], as_json: bool, folder: Path | None = None) -> None:

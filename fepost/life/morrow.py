@@ -45,8 +45,8 @@ def check_morrow(result: LifeResult, unit: str, required: RequiredLife | None) -
     text = f"The curve's σ'f is {curve.rules.coefficient:,.0f} MPa, "
     if strength := curve.material.ultimate_strength:
         text += (
-            f"far above Rm ({strength:,.0f} MPa), so Morrow's rule all but ignores the mean stress. By Goodman's, the "
-            f"median life is {life_in_words(by_goodman.life(0.5, unit))} {unit}."
+            f"far above Rm ({strength:,.0f} MPa), so Morrow's rule all but ignores the mean stress. Goodman's would "
+            f"shorten the median life to {life_in_words(by_goodman.life(0.5, unit))} {unit}."
         )
         remedy = 'Give mean_stress = "goodman" or "smith_watson_topper".'
     else:

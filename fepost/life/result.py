@@ -129,6 +129,6 @@ def _test_checks(location: CriticalLocation) -> list[Check]:
             remedy = "Add tests at higher amplitudes."
             checks.append(Check("material", "blocks" if share > _MOSTLY_UNTESTED else "caution", text, remedy))
     if not tests.runout.any() and (count := np.count_nonzero(tests.cycles == tests.cycles.max())) > 1:
-        text = f"{count} tests end at {tests.cycles.max():,.0f} cycles and count as failures."
+        text = f"{count} tests end at {tests.cycles.max():,.0f} cycles, as run-outs would, and count as failures."
         checks.append(Check("material", "caution", text, "If they are run-outs, give runout_cycles."))
     return checks

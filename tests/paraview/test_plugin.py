@@ -35,6 +35,7 @@ def assert_as_run(found, command, *arguments):
             np.testing.assert_allclose(found[place][name], data[name], rtol=1e-12, err_msg=name)
     assert found["field"]["failure_probability"] == [pytest.approx(summary["weibull"]["failure_probability"])]
     assert found["field"]["verdict"] == [summary["verdict"]["text"]]
+    assert found["field"]["status"] == [summary["verdict"]["status"]]
     return summary
 
 
@@ -144,6 +145,22 @@ def test_blocks_and_a_single_step(pvpython, folder, command):
     assert seen["reversed"]["field"]["failure_probability"] == [pytest.approx(0.5)]
     assert seen["on and off"]["cells"]["tau_crossland"] == [pytest.approx(TENSION / 2 / 3**0.5)]
     assert_refused(seen["no python"], "FEPOST_PYTHON")
+
+
+def test_a_blocking_check_can_be_accepted(pvpython, folder):
+    stressed(block(), xx=1e-4).save(folder / "faint.vtu")
+    seen = pvpython(
+        """
+        fatigue = FatigueCriteria(OpenDataFile("faint.vtu"), Material="30NiCrMo16", Criteria="crossland")
+        fatigue.LoadRatio = -1
+        seen["blocked"] = contents(fatigue)
+        fatigue.Accept = "units"
+        seen["accepted"] = contents(fatigue)
+        """
+    )
+    blocked, accepted = seen["blocked"]["field"], seen["accepted"]["field"]
+    assert (blocked["status"], accepted["status"]) == (["inconclusive"], ["holds"])
+    assert blocked["checks"][0].startswith("Blocks (units)") and blocked["checks"][0] in seen["log"]
 
 
 def test_the_reader_opens_an_frd_and_leaves_out_its_modes(pvpython, folder, command):
