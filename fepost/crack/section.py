@@ -10,11 +10,11 @@ from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES
 from fepost.mesh.mesh import Idealisation
-from fepost.mesh.through_wall import Ray, surface_normals
+from fepost.mesh.through_wall import Body, Ray, surface_normals
 from fepost.model.model import CriticalPoint, Model
+from fepost.model.probes import probed_history, probes_in
+from fepost.model.wall import DEPTHS, LINEARISATION, wall_cells
 from fepost.tensors.arrays import normal_stress, traction
-
-_DEPTHS = (np.arange(200) + 0.5) / 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,8 +76,7 @@ def section_at(model: Model, point: CriticalPoint, normal: Floats | None) -> Sec
     line = _across_shell(model, point) if is_shell else _across_solid(model, point, normal)
     opening, surface_range = _opening_direction(line)
     profile = normal_stress(line.inside, opening)
-    lever = 1 - 2 * _DEPTHS
-    membrane, bending = profile.mean(axis=1), profile @ lever / (lever @ lever)
+    membrane, bending = LINEARISATION @ profile.T
     ends = [(membrane + bending).argmin(), (membrane + bending).argmax()]
     thickness, checks = line.thickness * model.units.millimetres, line.checks
     section = Section(thickness, line.outward, opening, membrane[ends], bending[ends], surface_range, checks)
@@ -97,16 +96,7 @@ def _opening_direction(line: _Line) -> tuple[Floats, float]:
 
 def _stress_in(model: Model, cells: Integers, natural: Floats) -> Floats:
     """The history (instants, points, 6) at natural coordinates of cells."""
-    found: dict[int, Floats] = {}
-    for element_block in model.element_blocks:
-        for row in np.flatnonzero(np.isin(element_block.cells, cells)):
-            points, sites = np.flatnonzero(cells == element_block.cells[row]), element_block.sites[row]
-            weights = np.full((len(points), len(sites)), 1 / len(sites))
-            if element_block.natural is not None:
-                weights = SHAPES[element_block.cell_type].family.interpolation(element_block.natural, natural[points])
-            stresses = weights @ model.history.block(sites).instants()
-            found |= dict(zip(points, stresses.swapaxes(0, 1), strict=True))
-    return np.stack([found[point] for point in range(len(cells))], axis=1)
+    return probed_history(model, probes_in(model, cells, natural), every_instant=True).instants()
 
 
 def _nodes_by_distance(model: Model, point: CriticalPoint) -> tuple[Integers, Floats]:
@@ -126,18 +116,19 @@ def _across_shell(model: Model, point: CriticalPoint) -> _Line:
     points = model.mesh.points[nodes]
     normal = np.linalg.svd(points - points.mean(axis=0))[2][2]
     worse = int(np.ptp(faces, axis=0).max(axis=1).argmax())
-    inside = faces[:, worse, None] + _DEPTHS[:, None] * (faces[:, 1 - worse] - faces[:, worse])[:, None]
+    inside = faces[:, worse, None] + DEPTHS[:, None] * (faces[:, 1 - worse] - faces[:, worse])[:, None]
     return _Line(thickness, normal, faces[:, worse], inside, [])
 
 
 def _across_solid(model: Model, point: CriticalPoint, given: Floats | None) -> _Line:
-    mesh, cells = model.mesh, _wall_cells(model, point)
+    mesh, cells = model.mesh, wall_cells(model, point.cell)
     node, normals, surface = _surface_node(model, point, cells)
     choices = _free_normals(normals, surface) if given is None else [_turned_outward(given, normals)]
-    rays = [Ray(mesh, cells, mesh.points[node].astype(float), -each) for each in choices]
+    body = Body(mesh, cells)
+    rays = [Ray(body, mesh.points[node].astype(float), -each) for each in choices]
     lengths = [ray.length() for ray in rays]
     thinnest = int(np.argmin(lengths))
-    along, natural = rays[thinnest].locate(lengths[thinnest] * _DEPTHS)
+    along, natural = rays[thinnest].locate(lengths[thinnest] * DEPTHS)
     if not model.assessed[along].all() or along.min() < 0:
         raise InputError(
             f"The line through the wall from node {mesh.point_ids[node]} leaves the assessed cells. Exclude fewer, or "
@@ -152,13 +143,6 @@ def _across_solid(model: Model, point: CriticalPoint, given: Floats | None) -> _
         remedy = "Check the normal in the summary; normal in [hotspot] chooses another."
         checks.append(Check("method", "note", text, remedy))
     return _Line(lengths[thinnest], choices[thinnest], surface, _stress_in(model, along, natural), checks)
-
-
-def _wall_cells(model: Model, point: CriticalPoint) -> Integers:
-    """The cells with stress that have the dimension of the point's own. Excluded cells are still part of the wall."""
-    dimension = SHAPES[int(model.mesh.cell_types[point.cell])].family.dimension
-    blocks = model.stress.sites.element_blocks
-    return np.concatenate([block.cells for block in blocks if SHAPES[block.cell_type].family.dimension == dimension])
 
 
 def _surface_node(model: Model, point: CriticalPoint, cells: Integers) -> tuple[int, list[Floats], Floats]:

@@ -6,6 +6,7 @@ the thickness, from the bottom face to the top.
 
 from dataclasses import dataclass
 from enum import IntEnum
+from functools import lru_cache
 from itertools import permutations
 
 import numpy as np
@@ -74,18 +75,26 @@ class Family:
 
         It uses the richest polynomial that the known positions settle. At a cell's nodes these are its shape functions.
         """
-        powers: list[Powers] = []
-        for group in self.monomials:
-            trial = [*powers, *group]
-            if np.linalg.matrix_rank(self._monomial_values(known, trial), tol=1e-7) == len(trial):
-                powers = trial
-        return self._monomial_values(wanted, powers) @ np.linalg.pinv(self._monomial_values(known, powers))
+        powers, inverse = _richest_fit(self, np.asarray(known, dtype=float).tobytes())
+        return self.monomial_values(wanted, powers) @ inverse
 
-    def _monomial_values(self, natural: Floats, powers: list[Powers]) -> Floats:
+    def monomial_values(self, natural: Floats, powers: list[Powers]) -> Floats:
         shifted = (np.asarray(natural) - self.origin).T
         r, s, t = np.stack([np.ones_like(shifted), shifted, shifted**2], axis=1)
         in_r, in_s, in_t = np.transpose(powers)
         return (r[in_r] * s[in_s] * t[in_t]).T
+
+
+@lru_cache(maxsize=256)
+def _richest_fit(family: Family, positions: bytes) -> tuple[list[Powers], Floats]:
+    """The monomials that some natural positions settle, and the matrix from values there to their coefficients."""
+    known = np.frombuffer(positions).reshape(-1, 3)
+    powers: list[Powers] = []
+    for group in family.monomials:
+        trial = [*powers, *group]
+        if np.linalg.matrix_rank(family.monomial_values(known, trial), tol=1e-7) == len(trial):
+            powers = trial
+    return powers, np.linalg.pinv(family.monomial_values(known, powers))
 
 
 @dataclass(frozen=True, eq=False)

@@ -59,7 +59,7 @@ def _triangles(cell_type: int, face: int | None) -> Integers:
 
 
 @cache
-def _slopes_at_nodes(cell_type: int) -> Floats:
+def slopes_at_nodes(cell_type: int) -> Floats:
     """(nodes, natural axes, nodes): the slopes of the shape functions at each node."""
     shape, step = SHAPES[cell_type], 1e-4 * np.eye(3)
     # Just inside the cell, since the slopes vanish at a pyramid's apex.
@@ -73,7 +73,7 @@ def natural_gradients(cell_type: int, coordinates: Floats, at: int | Integers) -
 
     They are 0 in a cell without volume.
     """
-    r, s, t = (_slopes_at_nodes(cell_type)[at] @ (coordinates - coordinates[:, :1])).swapaxes(0, 1)
+    r, s, t = (slopes_at_nodes(cell_type)[at] @ (coordinates - coordinates[:, :1])).swapaxes(0, 1)
     across = np.cross(r, s)
     if SHAPES[cell_type].family.dimension == 2:
         t = across

@@ -13,6 +13,8 @@ from fepost.mesh.mesh import Mesh
 _SMOOTH = 0.75
 # In natural coordinates. A line along a plane of symmetry must count as inside.
 _INSIDE = 1e-4
+# How far a curved cell may reach, over the distance between its corners.
+_BULGE = 1.3
 
 
 def _mapped(shape: Shape, nodes: Floats, natural: Floats) -> tuple[Floats, Floats]:
@@ -47,22 +49,36 @@ def surface_normals(mesh: Mesh, cells: Integers, node: int) -> list[Floats]:
     return [each / np.linalg.norm(each) for each in sums]
 
 
+class Body:
+    """Some cells, each with a ball that holds it, so that a line finds its own quickly."""
+
+    def __init__(self, mesh: Mesh, cells: Integers) -> None:
+        self.mesh, self.balls = mesh, []
+        for cell_type, members in mesh.by_type(cells):
+            starts = mesh.offsets[members]
+            centres, squares = mesh.points[mesh.connectivity[starts]], np.zeros(len(members))
+            for corner in range(1, len(SHAPES[cell_type].family.corners)):
+                edges = mesh.points[mesh.connectivity[starts + corner]] - centres
+                np.maximum(squares, np.einsum("ci,ci->c", edges, edges), out=squares)
+            self.balls.append((cell_type, members, centres, _BULGE * np.sqrt(squares)))
+
+
 class Ray:
     """A line from `origin` along a unit `direction`, with the cells that it may cross."""
 
-    def __init__(self, mesh: Mesh, cells: Integers, origin: Floats, direction: Floats) -> None:
+    def __init__(self, body: Body, origin: Floats, direction: Floats) -> None:
         self._origin, self._direction = origin, direction
         self._groups = []
-        for cell_type, members in mesh.by_type(cells):
-            offsets = mesh.points - origin
-            along, nodes = offsets @ direction, mesh.nodes_of(members)
-            sideways = np.linalg.norm(offsets - along[:, None] * direction, axis=1)[nodes]
-            corners = mesh.points[nodes[:, : len(SHAPES[cell_type].family.corners)]]
-            size = np.linalg.norm(np.ptp(corners, axis=1), axis=1)
-            near = (sideways.min(axis=1) <= size) & (along[nodes].max(axis=1) >= 0)
-            spans = np.column_stack([along[nodes[near]].min(axis=1), along[nodes[near]].max(axis=1)])
-            spans += 0.1 * np.diff(spans) * [-1, 1]  # a curved cell bulges past its nodes
-            self._groups.append((SHAPES[cell_type], members[near], mesh.points[nodes[near]].astype(float), spans))
+        for cell_type, members, centres, radii in body.balls:
+            offsets = centres - origin
+            ahead = (offsets @ direction).clip(min=0)
+            near = members[np.einsum("ci,ci->c", offsets, offsets) - ahead**2 <= radii**2]
+            if near.size:
+                nodes = body.mesh.points[body.mesh.nodes_of(near)].astype(float)
+                along = (nodes - origin) @ direction
+                spans = np.column_stack([along.min(axis=1), along.max(axis=1)])
+                spans += 0.1 * np.diff(spans) * [-1, 1]  # a curved cell bulges past its nodes
+                self._groups.append((SHAPES[cell_type], near, nodes, spans))
 
     def locate(self, distances: Floats) -> tuple[Integers, Floats]:
         """The cell (−1 for none) and the natural coordinates at these distances."""
@@ -81,18 +97,20 @@ class Ray:
                 position, slopes = _mapped(shape, nodes[cell], natural)
                 step = (np.linalg.pinv(slopes) @ (points[point] - position)[:, :, None])[:, :, 0]
                 natural[:, : step.shape[1]] = np.clip(natural[:, : step.shape[1]] + step, -1, 2)
+                if np.abs(step).max() < 1e-3 * _INSIDE:
+                    break
             inside = np.abs(step).max(axis=1) < _INSIDE
             for outward, offset in planes(shape.family):
                 inside &= natural @ outward <= offset + _INSIDE
             cells[point[inside]], places[point[inside]] = members[cell[inside]], natural[inside]
         return cells, places
 
-    def length(self) -> float:
-        """How far the line runs before it first leaves the cells."""
+    def length(self, passes: int = 4) -> float:
+        """How far the line runs before it first leaves the cells. Each pass makes that 64 times finer."""
         spans = np.vstack([spans for *_, spans in self._groups])
         low, high = 0.0, 1.01 * spans.max()
         step = max(np.quantile(np.diff(spans), 0.1) / 10, high / 20_000)
-        for _ in range(4):
+        for _ in range(passes):
             for start in np.arange(low, high, 64 * step):
                 distances = start + step * np.arange(1, 65)
                 if (outside := self.locate(distances)[0] < 0).any():

@@ -19,6 +19,7 @@ from fepost.model.interfaces import find_interface, unaveraged
 from fepost.model.model import Model, Zone
 from fepost.model.selection import cells_by_material, excluded_cells
 from fepost.model.settings import ModelSettings
+from fepost.model.turning import in_own_axes
 from fepost.readers import Results
 from fepost.readers.tensors import Tensor, find_tensor
 
@@ -59,6 +60,8 @@ def build_model(
         checks.append(Check("element", "caution", text, remedy))
 
     element_blocks = blocks_within(stress.sites.element_blocks, assessed)
+    stress, strain, turning = in_own_axes(results, cycle, element_blocks, stress, strain)
+    checks += turning
     zones = []
     for material, cells in cells_by_material(mesh, assessed, settings.material, settings.region, units.millimetres):
         own_blocks = blocks_within(element_blocks, cells)

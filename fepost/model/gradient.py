@@ -75,8 +75,9 @@ def _under_faces(model: Model, blocks: Sequence[ElementBlock], wanted: Mask) -> 
     """Sites with their gradients, which are found at the cells' corners."""
     mesh, on_faces = model.mesh, model.surface.on_faces
     is_at_nodes = model.stress.sites.location in ("nodes", "element_nodes")
+    outer = blocks_within(tuple(blocks), model.surface.touches)
     needed, asked = np.zeros(len(mesh.points), dtype=bool), []
-    for block in blocks:
+    for block in outer:
         shape = SHAPES[block.cell_type]
         rows, columns = np.nonzero(wanted[block.sites])
         first = np.unique(block.sites[rows, columns], return_index=True)[1]
@@ -92,7 +93,7 @@ def _under_faces(model: Model, blocks: Sequence[ElementBlock], wanted: Mask) -> 
         needed[mesh.places[corners[counts]]] = True
         asked.append((block.sites[rows, columns], mesh.places[corners], shares, counts.any(axis=1)))
 
-    gradients, sizes = _at_corners(model, blocks, model.surface.sheets(needed))
+    gradients, sizes = _at_corners(model, blocks, outer, model.surface.sheets(needed))
     found = []
     for sites, corners, shares, is_on_surface in asked:
         if shares is None:
@@ -103,13 +104,15 @@ def _under_faces(model: Model, blocks: Sequence[ElementBlock], wanted: Mask) -> 
     return found
 
 
-def _at_corners(model: Model, blocks: Sequence[ElementBlock], sheets: Sheets) -> tuple[Floats, Floats]:
+def _at_corners(
+    model: Model, blocks: Sequence[ElementBlock], outer_blocks: Sequence[ElementBlock], sheets: Sheets
+) -> tuple[Floats, Floats]:
     """For each place, the gradient and the size of the stress range."""
     mesh = model.mesh
     gradients, sizes = np.zeros((2, len(mesh.points)))
     positions = np.zeros((len(mesh.points), 3))
     positions[mesh.places] = mesh.points
-    for block, chords in zip(blocks, _chords(model, blocks, sheets), strict=True):
+    for block, chords in zip(outer_blocks, _chords(model, outer_blocks, sheets), strict=True):
         if not chords.rows.size:
             continue
         shape, places = SHAPES[block.cell_type], mesh.places[mesh.nodes_of(block.cells[chords.rows])]

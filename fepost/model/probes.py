@@ -30,6 +30,20 @@ def probes_from(columns: Integers, weights: Floats, width: int) -> "csr_array":
     return csr_array((np.ravel(weights), columns.ravel(), starts), shape=(len(columns), width))
 
 
+def probes_in(model: Model, cells: Integers, natural: Floats) -> "csr_array":
+    """At natural coordinates of cells that have stress, assessed or not."""
+    blocks, row_of = model.stress.sites.element_blocks, np.empty(len(model.mesh.cell_types), np.int64)
+    shape = (len(cells), max(block.sites.shape[1] for block in blocks))
+    columns, weights = np.full(shape, model.sites[0]), np.zeros(shape)
+    for block in blocks:
+        row_of[:] = -1
+        row_of[block.cells] = np.arange(len(block.cells))
+        points, width = np.flatnonzero(row_of[cells] >= 0), block.sites.shape[1]
+        columns[points, :width] = block.sites[row_of[cells[points]]]
+        weights[points, :width] = site_weights(block, natural[points])
+    return probes_from(columns, weights, model.site_count)
+
+
 def means_at_places(model: Model, blocks: Sequence[ElementBlock], wanted: Mask) -> tuple["csr_array", Floats]:
     """At the `wanted` places, the mean of the cells' own values, and the position that each mean stands for.
 
@@ -58,8 +72,8 @@ def means_at_places(model: Model, blocks: Sequence[ElementBlock], wanted: Mask) 
     return means, positions / np.maximum(cell_counts, 1)[:, None]
 
 
-def probed_history(model: Model, probes: "csr_array") -> Block:
-    """The history at the probes' points, with only the instants that a convex measure needs."""
+def probed_history(model: Model, probes: "csr_array", every_instant: bool = False) -> Block:
+    """The history at the probes' points. By default it has only the instants that a convex measure needs."""
     from scipy.sparse import csr_array
 
     is_used = np.bincount(probes.indices, minlength=model.site_count) > 0
@@ -70,4 +84,4 @@ def probed_history(model: Model, probes: "csr_array") -> Block:
         by_site = cases.swapaxes(0, 1).reshape(len(sites), -1)
         return (compact @ by_site).reshape(-1, len(cases), 6).swapaxes(0, 1)
 
-    return model.history.block(sites, with_corners=True).at_corners().map(weigh)
+    return model.history.block(sites, with_corners=not every_instant).at_corners().map(weigh)

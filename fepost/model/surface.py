@@ -48,6 +48,12 @@ class Surface:
             found[self.mesh.places[block.nodes]] = True
         return found[self.mesh.places]
 
+    @cached_property
+    def touches(self) -> Mask:
+        """For each cell, whether it has a node on a free face."""
+        counts = np.concatenate([[0], np.cumsum(self.on_faces[self.mesh.connectivity], dtype=np.int32)])
+        return np.diff(counts[self.mesh.offsets]) > 0
+
     def sheets(self, wanted: Mask) -> Sheets:
         """At those of the `wanted` places that are corners of free faces."""
         mesh, found = self.mesh, [(np.empty(0, np.int64), np.empty((0, 3)), np.empty((0, 4, 3)))]

@@ -61,6 +61,14 @@ class Field:
         return self.width, self.components, self.usual_order, self.engineering_shear
 
 
+@dataclass(frozen=True)
+class Kinematics:
+    """Whether the solution is geometrically nonlinear, if that is known, and the degrees that its loads turn it by."""
+
+    is_nonlinear: bool | None = None
+    prescribed_turn: float = 0.0
+
+
 @dataclass(frozen=True, eq=False, repr=False)
 class Results:
     """A solver's result, in the file's own units. Get one from `fepost.read`, and hand it to `fepost.assess`.
@@ -84,6 +92,7 @@ class Results:
     checks: tuple[Check, ...] = ()
     copies: int = 1
     series: tuple[Path, ...] = ()  # the files, where the user gave several
+    kinematics: Kinematics = Kinematics()
 
     @property
     def name(self) -> str:

@@ -11,9 +11,10 @@ import numpy as np
 from fepost._core.arrays import Floats
 from fepost._core.checks import Check
 from fepost._core.errors import InputError
+from fepost.mesh.deformation import has_turned
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites
-from fepost.readers.results import Field, Results, Step
+from fepost.readers.results import Field, Kinematics, Results, Step
 
 # Shares of the model's size: the rounding of coordinates, and the most that is taken for deformation.
 _ROUNDING = 1e-5
@@ -35,6 +36,8 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
     for label, member in members:
         if first is None:
             first = member
+        elif turned := _check_turn(member.mesh, first.mesh):
+            checks += turned
         elif _has_moved(member.mesh, first.mesh, label, labels[0]):
             checks.append(
                 Check(
@@ -49,6 +52,8 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
                 f"{label} is one of {member.copies} sectors of its part, but {labels[0]} is one of {first.copies}. "
                 f"{_REMEDY}"
             )
+        if member.kinematics != first.kinematics:
+            first = replace(first, kinematics=_either(first.kinematics, member.kinematics))
         labels.append(label)
         if not member.steps:
             without_steps.append(label)
@@ -94,6 +99,18 @@ def same_sites(one: Sites, other: Sites) -> bool:
         return False
     pairs = zip(one.element_blocks, other.element_blocks, strict=True)
     return all(np.array_equal(a.cells, b.cells) and np.array_equal(a.sites, b.sites) for a, b in pairs)
+
+
+def _either(one: Kinematics, other: Kinematics) -> Kinematics:
+    return Kinematics(one.is_nonlinear or other.is_nonlinear or None, max(one.prescribed_turn, other.prescribed_turn))
+
+
+def _check_turn(mesh: Mesh, first: Mesh) -> list[Check]:
+    if not has_turned(mesh, first):
+        return []
+    text = "The nodes move as a turning body through the series, and that turning is counted as a change of stress."
+    remedy = "Write every instant on the undeformed mesh with its displacements, so that the stress can be turned back."
+    return [Check("axes", "blocks", text, remedy, either_way=True)]
 
 
 def _has_moved(mesh: Mesh, first: Mesh, label: str, first_label: str) -> bool:

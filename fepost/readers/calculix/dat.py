@@ -18,6 +18,7 @@ from fepost.readers.abaqus.points import COMPONENTS, PLACES_A_CELL, alike_cells,
 from fepost.readers.assemble import on_both_faces, stacked_sites
 from fepost.readers.calculix.deck import beside, deck_beside, deck_mesh
 from fepost.readers.calculix.frd import read_model
+from fepost.readers.calculix.kinematics import kinematics_of
 from fepost.readers.calculix.model import Model, model_of
 from fepost.readers.calculix.orientations import axes_at, orientation
 from fepost.readers.calculix.procedures import with_procedures
@@ -68,7 +69,16 @@ def read(path: Path) -> Results:
                 "Use S4 or S8R.",
             )
         )
-    return Results("dat", (path, *mesh_paths), model.mesh, steps, tuple(fields), tuple(checks), model.copies)
+    return Results(
+        "dat",
+        (path, *mesh_paths),
+        model.mesh,
+        steps,
+        tuple(fields),
+        tuple(checks),
+        model.copies,
+        kinematics=kinematics_of(model.deck),
+    )
 
 
 def _no_stress(path: Path, head: bytes, has_tables: bool) -> InputError:

@@ -16,6 +16,7 @@ from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites, sites_at_nodes
 from fepost.readers.calculix.blocks import Block, Contents, scan
 from fepost.readers.calculix.deck import deck_beside
+from fepost.readers.calculix.kinematics import kinematics_of
 from fepost.readers.calculix.model import Model, is_flat, model_of
 from fepost.readers.calculix.orientations import in_global_axes
 from fepost.readers.calculix.procedures import with_procedures
@@ -38,7 +39,16 @@ def read(path: Path) -> Results:
     fields = _fields(grouped, model.mesh, _Rows(stamp, IdIndex(model.mesh.point_ids)))
     fields = tuple(in_global_axes(field, model) for field in fields)
     checks = (*model.checks, *_lost_bending(path, model))
-    return Results("frd", (path, *model.deck.paths), model.mesh, steps, fields, checks, model.copies)
+    return Results(
+        "frd",
+        (path, *model.deck.paths),
+        model.mesh,
+        steps,
+        fields,
+        checks,
+        model.copies,
+        kinematics=kinematics_of(model.deck),
+    )
 
 
 def read_model(path: Path) -> tuple[Contents, Model]:
