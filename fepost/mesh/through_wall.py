@@ -15,6 +15,8 @@ _SMOOTH = 0.75
 _INSIDE = 1e-4
 # How far a curved cell may reach, over the distance between its corners.
 _BULGE = 1.3
+# For each of Newton's steps, how far outside a cell a point may be and still be tried again.
+_REACHES = (0.8, 0.4, *[0.2] * 10)
 
 
 def _mapped(shape: Shape, nodes: Floats, natural: Floats) -> tuple[Floats, Floats]:
@@ -23,6 +25,27 @@ def _mapped(shape: Shape, nodes: Floats, natural: Floats) -> tuple[Floats, Float
     weights = shape.family.interpolation(shape.nodes, (natural[:, None] + shifts).reshape(-1, 3))
     places = weights.reshape(len(natural), len(shifts), -1) @ (nodes - nodes[:, :1])
     return places[:, 0] + nodes[:, 0], (places[:, 1:] - places[:, :1]).transpose(0, 2, 1) / 1e-6
+
+
+def _inside(shape: Shape, nodes: Floats, points: Floats) -> tuple[Integers, Floats]:
+    """Which points (n, 3) lie in their cells (n, nodes, 3), and their natural coordinates, by Newton's method."""
+    outward, offsets = map(np.array, zip(*planes(shape.family), strict=True))
+    natural = np.tile(np.mean(shape.family.corners, axis=0), (len(points), 1))
+    rows, is_inside = np.arange(len(points)), np.zeros(len(points), dtype=bool)
+    for reach in _REACHES:
+        if not rows.size:
+            break
+        position, slopes = _mapped(shape, nodes[rows], natural[rows])
+        transposed = slopes.swapaxes(1, 2)
+        metric = transposed @ slopes
+        # The slopes vanish on a collapsed edge.
+        metric += (1e-14 * metric.max(axis=(1, 2), keepdims=True) + 1e-100) * np.eye(shape.family.dimension)
+        step = np.linalg.solve(metric, transposed @ (points[rows] - position)[:, :, None])[:, :, 0]
+        natural[rows, : step.shape[1]] += step
+        beyond, change = (natural[rows] @ outward.T - offsets).max(axis=1), np.abs(step).max(axis=1)
+        is_inside[rows] = np.maximum(beyond, change) < _INSIDE
+        rows = rows[(change >= 0.01 * _INSIDE) & (beyond < reach)]
+    return np.flatnonzero(is_inside), natural[is_inside]
 
 
 def surface_normals(mesh: Mesh, cells: Integers, node: int) -> list[Floats]:
@@ -90,19 +113,8 @@ class Ray:
             point, cell = np.nonzero((spans[:, 0] <= distances[:, None]) & (distances[:, None] <= spans[:, 1]))
             boxed = ((low - slack)[cell] <= points[point]) & (points[point] <= (high + slack)[cell])
             point, cell = point[boxed.all(axis=1)], cell[boxed.all(axis=1)]
-            if not len(point):
-                continue
-            natural = np.tile(np.mean(shape.family.corners, axis=0), (len(point), 1))
-            for _ in range(12):
-                position, slopes = _mapped(shape, nodes[cell], natural)
-                step = (np.linalg.pinv(slopes) @ (points[point] - position)[:, :, None])[:, :, 0]
-                natural[:, : step.shape[1]] = np.clip(natural[:, : step.shape[1]] + step, -1, 2)
-                if np.abs(step).max() < 1e-3 * _INSIDE:
-                    break
-            inside = np.abs(step).max(axis=1) < _INSIDE
-            for outward, offset in planes(shape.family):
-                inside &= natural @ outward <= offset + _INSIDE
-            cells[point[inside]], places[point[inside]] = members[cell[inside]], natural[inside]
+            rows, natural = _inside(shape, nodes[cell], points[point])
+            cells[point[rows]], places[point[rows]] = members[cell[rows]], natural
         return cells, places
 
     def length(self, passes: int = 4) -> float:

@@ -110,7 +110,7 @@ def _at_corners(
     """For each place, the gradient and the size of the stress range."""
     mesh = model.mesh
     gradients, sizes = np.zeros((2, len(mesh.points)))
-    positions = np.zeros((len(mesh.points), 3))
+    positions: Floats = np.zeros((len(mesh.points), 3))
     positions[mesh.places] = mesh.points
     for block, chords in zip(outer_blocks, _chords(model, outer_blocks, sheets), strict=True):
         if not chords.rows.size:

@@ -56,10 +56,11 @@ class Surface:
 
     def sheets(self, wanted: Mask) -> Sheets:
         """At those of the `wanted` places that are corners of free faces."""
-        mesh, found = self.mesh, [(np.empty(0, np.int64), np.empty((0, 3)), np.empty((0, 4, 3)))]
+        mesh = self.mesh
+        found: list[tuple[Integers, Floats, Floats]] = [(np.empty(0, np.int64), np.empty((0, 3)), np.empty((0, 4, 3)))]
         for whole in self.blocks:
             count = len(whole.face.corners)
-            block = whole.keep(wanted[mesh.places[whole.nodes[:, :count]]].any(axis=1))
+            block = whole.keep(np.count_nonzero(wanted[mesh.places[whole.nodes[:, :count]]], axis=1) > 0)
             if block.cells.size:
                 corners = block.nodes[:, :count]
                 rows, columns = np.nonzero(wanted[mesh.places[corners]])

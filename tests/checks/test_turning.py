@@ -4,7 +4,7 @@ import shutil
 
 import numpy as np
 import pytest
-from meshes import NU, TORSION, C, E, block, stressed, tensors, turned
+from meshes import TORSION, C, block, stressed, tensors, turned
 from scipy.spatial.transform import Rotation
 from support import ROOT
 
@@ -68,7 +68,7 @@ def test_a_series_whose_nodes_turn_blocks():
 @pytest.mark.parametrize("with_deck", [True, False])
 def test_calculix_under_nlgeom(tmp_path, with_deck):
     """A pure shear stands still in fixed axes, so that the part sees it reverse."""
-    shear = E / (1 + NU) * 0.00312
+    shear = 200e3 / 1.3 * 0.00312
     for suffix in (".frd", ".inp")[: 1 + with_deck]:
         shutil.copy(TURNING / f"turning{suffix}", tmp_path)
     assert judged(tmp_path / "turning.frd") == (pytest.approx(TORSION / shear, rel=0.01), ["note"])
