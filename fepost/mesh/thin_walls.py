@@ -33,7 +33,7 @@ def in_thin_walls(mesh: Mesh, cells: Mask, body: Mask, slices: Mask) -> Mask:
 
     thin = np.zeros_like(cells)
     free = _free_faces(mesh, body, slices)
-    near = _FreeFaces(*(each[cells[free.cells]] for each in free))
+    near = _FreeFaces._make(each[cells[free.cells]] for each in free)
     if not near.cells.size:
         return thin
     tree = KDTree(free.centres)
