@@ -13,7 +13,9 @@ PLUGIN_NAME = "fepost_plugin.py"
 
 _PARTS = ("process", "panel", "upstream", "reader", "criteria")
 _OPENED_BY_PARAVIEW = ("fepost.readers.vtk.", "fepost.readers.exodus.", "fepost.readers.xdmf.")
-_INNER_IMPORT = re.compile(r"^from (?:__future__|fepost\.paraview\.plugin\.\w+) import .*\n", re.MULTILINE)
+_INNER_IMPORT = re.compile(
+    r"^from (?:__future__|fepost\.paraview\.plugin\.\w+) import (?:\([^)]*\)|.*)\n", re.MULTILINE
+)
 
 _HEAD = '''"""fepost in ParaView: the filter Fatigue Criteria, and a reader. `fepost paraview` writes this file.
 
