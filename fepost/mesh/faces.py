@@ -155,15 +155,9 @@ def free_faces(mesh: Mesh, cells: Integers) -> list[FaceBlock]:
     return [block.keep(free) for block, free in zip(blocks, parts, strict=True) if free.any()]
 
 
-def cells_of_dimension(mesh: Mesh, dimension: int) -> Mask:
-    """The solids (3), or the triangles and quadrilaterals (2)."""
-    types = [number for number, shape in SHAPES.items() if shape.family.dimension == dimension]
-    return np.isin(mesh.cell_types, types)
-
-
 def skin(mesh: Mesh, cells: Integers) -> tuple[Integers, Integers]:
     """The triangles (n, 3) that bound these cells, and the cell of each. A flat cell is its own skin."""
-    flat, solid = (cells[cells_of_dimension(mesh, dimension)[cells]] for dimension in (2, 3))
+    flat, solid = (cells[mesh.dimensions[cells] == dimension] for dimension in (2, 3))
     pieces = [(_triangles(cell_type, None), members) for cell_type, members in mesh.by_type(flat)]
     pieces += [(_triangles(block.cell_type, block.number), block.cells) for block in free_faces(mesh, solid)]
     triangles, owners = [np.empty((0, 3), np.int64)], [np.empty(0, np.int64)]

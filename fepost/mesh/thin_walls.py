@@ -6,7 +6,7 @@ import numpy as np
 
 from fepost._core.arrays import Floats, Integers, Mask
 from fepost.mesh.cells import SHAPES
-from fepost.mesh.faces import faces
+from fepost.mesh.faces import free_faces
 from fepost.mesh.mesh import Mesh
 
 _MOST_LAYERS = 2.4  # a wall's thickness, in heights of the cell at its face
@@ -32,7 +32,7 @@ def in_thin_walls(mesh: Mesh, cells: Mask, body: Mask, slices: Mask) -> Mask:
     from scipy.spatial import KDTree
 
     thin = np.zeros_like(cells)
-    free = _free_faces(mesh, body, slices)
+    free = _measured_faces(mesh, body, slices)
     near = _FreeFaces._make(each[cells[free.cells]] for each in free)
     if not near.cells.size:
         return thin
@@ -50,25 +50,12 @@ def in_thin_walls(mesh: Mesh, cells: Mask, body: Mask, slices: Mask) -> Mask:
     return thin
 
 
-def _free_faces(mesh: Mesh, body: Mask, slices: Mask) -> _FreeFaces:
-    # A face is known by the sum of a random number for each corner's place, so that seams are closed.
-    marks = np.random.default_rng(0).integers(0, 2**64, len(mesh.points), dtype=np.uint64)[mesh.places]
-    groups, keys = [], []
-    for cell_type, cells in mesh.by_type(np.flatnonzero(body)):
-        corners = mesh.nodes_of(cells)[:, : len(SHAPES[cell_type].family.corners)]
-        corner_marks = marks[corners.T]
-        for face in faces(cell_type):
-            groups.append((cells, corners, face))
-            keys.append(corner_marks[face.corners].sum(axis=0))
-    ordered = np.argsort(all_keys := np.concatenate(keys))
-    is_shared = np.diff(all_keys[ordered]) == 0
-    is_free = np.ones(len(ordered), dtype=bool)
-    is_free[ordered[1:][is_shared]] = is_free[ordered[:-1][is_shared]] = False
-    parts = []
-    masks = np.split(is_free, np.cumsum([len(each) for each in keys])[:-1])
-    for (cells, corners, face), free in zip(groups, masks, strict=True):
-        kept = free & ~slices[cells] if face.outward[2] else free
-        parts.append(_measured(cells[kept], mesh.points[corners[kept]], face.corners))
+def _measured_faces(mesh: Mesh, body: Mask, slices: Mask) -> _FreeFaces:
+    parts = [_measured(np.empty(0, np.int64), np.empty((0, 4, 3)), np.arange(3))]  # a closed sheet has no free edge
+    for block in free_faces(mesh, np.flatnonzero(body)):
+        kept = ~slices[block.cells] if block.face.outward[2] else slice(None)
+        corners = mesh.nodes_of(block.cells)[kept, : len(SHAPES[block.cell_type].family.corners)]
+        parts.append(_measured(block.cells[kept], mesh.points[corners], block.face.corners))
     return _FreeFaces(*map(np.concatenate, zip(*parts, strict=True)))
 
 

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers, Mask
-from fepost.mesh.faces import FaceBlock, cells_of_dimension, free_faces, unit_vectors
+from fepost.mesh.faces import FaceBlock, free_faces, unit_vectors
 from fepost.mesh.mesh import Idealisation, Mesh
 
 # Faces whose normals are closer than this cosine, about 50°, are one sheet.
@@ -92,8 +92,8 @@ def _leaders(places: Integers, normals: Floats) -> Integers:
 
 def find_surface(mesh: Mesh, idealisations: Integers) -> Surface:
     """Flat cells of no known kind are plane cells in a mesh without solids, and only skins in one with them."""
-    solid, shells = cells_of_dimension(mesh, 3), idealisations == Idealisation.SHELL
-    plane = cells_of_dimension(mesh, 2) & ~shells
+    solid, shells = mesh.dimensions == 3, idealisations == Idealisation.SHELL
+    plane = (mesh.dimensions == 2) & ~shells
     if solid.any():
         plane &= idealisations != Idealisation.UNKNOWN
     blocks = free_faces(mesh, np.flatnonzero(solid | plane))
