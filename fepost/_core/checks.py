@@ -45,10 +45,4 @@ class Check:
 
 def gravest_first(checks: Iterable[Check]) -> list[Check]:
     """Each once."""
-    checks = [as_check(each) for each in checks]
     return sorted(dict.fromkeys(checks), key=lambda check: LEVELS.index(check.level))
-
-
-def as_check(given: Any) -> Check:
-    """TEMPORARY: for the warnings that are still plain text."""
-    return Check("method", "note", given, "UNCONVERTED") if isinstance(given, str) else given

@@ -77,7 +77,7 @@ def conclude(
     finding: Finding, checks: Iterable[Check], accept: Collection[Code], compliance: Compliance | None = None
 ) -> Verdict:
     """A part that would hold is inconclusive while anything blocks, and so is one whose danger may be an artefact."""
-    weighed = gravest_first(_weighed(check, finding.margin, accept) for check in gravest_first(checks))
+    weighed = gravest_first(_weighed(check, finding.margin, accept) for check in checks)
     blocking = [check for check in weighed if check.level == "blocks"]
     status = _status(finding.passes, blocking)
     sentences = [finding.lead, finding.text]
