@@ -18,3 +18,14 @@ def suggest(word: str, choices: Iterable[str]) -> str:
     nearest = get_close_matches(word.lower(), by_lower_case, n=1)
     guess = f"Did you mean '{by_lower_case[nearest[0]]}'? " if nearest else ""
     return f"{guess}Choose from: {', '.join(by_lower_case.values())}."
+
+
+def missing_extra(purpose: str, library: str, extra: str) -> InputError:
+    """The error for an optional library that is not installed. `library` is its name to pip.
+
+    fepost is not on PyPI, so `pip install "fepost[extra]"` would fail, or fetch a stranger's package.
+    """
+    return InputError(
+        f"{purpose} needs {library}, which is not installed. "
+        f'Run `pip install "{library}"`, or `pip install ".[{extra}]"` in a clone of fepost.'
+    )
