@@ -1,6 +1,7 @@
 """Joins a shell's two fields, such as stress_top and stress_bottom, into one with sites on both faces."""
 
 import re
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -57,10 +58,13 @@ def _joined(name: str, bottom: Field, top: Field) -> Field:
         bottom,
         name=name,
         sites=Sites(location, 2 * count, element_blocks),
-        load=partial(_load, bottom, top),
+        load=partial(_load, bottom.load, top.load),
+        load_imaginary=partial(_load, bottom.load_imaginary, top.load_imaginary)
+        if bottom.load_imaginary and top.load_imaginary
+        else None,
         steps=set.intersection(*steps) if steps else None,
     )
 
 
-def _load(bottom: Field, top: Field, step: int) -> Floats:
-    return np.vstack([bottom.load(step), top.load(step)])
+def _load(bottom: Callable[[int], Floats], top: Callable[[int], Floats], step: int) -> Floats:
+    return np.vstack([bottom(step), top(step)])

@@ -18,9 +18,9 @@ class Step:
     """One stored state of the model.
 
     `number` counts from 1 through the whole file. The kind is "load" where the file does not say what analysis it was,
-    "mode" for a vibration or buckling mode, and "harmonic" for one part of a complex response. Steps with the same
-    `solver_step` are increments of one step of the analysis. The stress of a perturbation is only the change from a
-    loaded state, which is stored as the step `base` if the file has it.
+    "mode" for a vibration or buckling mode, and "harmonic" for the steady response at one frequency, which is then
+    its `time`, in Hz. Steps with the same `solver_step` are increments of one step of the analysis. The stress of a
+    perturbation is only the change from a loaded state, which is stored as the step `base` if the file has it.
     """
 
     number: int
@@ -44,6 +44,10 @@ class Field:
     ("xx", "zx", "Mises") where the format settles them. `steps` holds the numbers of the steps that have the field,
     or is None for all. `engineering_shear` says, for a strain, whether its shears are doubled; None is unknown.
     `usual_order` is what the format's custom makes of columns that have no names. Each `load` gives a new array.
+
+    In a harmonic step the field is Re·cos ωt − Im·sin ωt: `load` gives Re, and `load_imaginary` gives Im in the same
+    layout. A reader turns magnitude and phase into these. Without `load_imaginary`, harmonic steps are refused.
+    Whatever wraps `load` must wrap `load_imaginary` alike.
     """
 
     name: str
@@ -54,6 +58,7 @@ class Field:
     steps: Collection[int] | None = None
     engineering_shear: bool | None = None
     usual_order: tuple[str, ...] | None = None
+    load_imaginary: Callable[[int], Floats] | None = None
 
     @property
     def layout(self) -> Hashable:

@@ -29,6 +29,7 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
     first: Results | None = None
     steps: list[Step] = []
     fields: dict[tuple[Any, ...], tuple[Field, Loaders]] = {}
+    imaginary: dict[tuple[Any, ...], Loaders] = {}
     labels: list[str] = []
     paths: list[Path] = []
     checks, without_steps = [], []
@@ -69,6 +70,9 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
                 )
             for number in numbers if field.steps is None else field.steps:
                 loaders[numbers[number]] = partial(field.load, number)
+                if field.load_imaginary:
+                    parts = imaginary.setdefault((field.name, field.sites.location), {})
+                    parts[numbers[number]] = partial(field.load_imaginary, number)
         paths += member.paths
         checks += member.checks
     assert first is not None
@@ -76,7 +80,7 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
         return first
     if without_steps:
         raise InputError(f"{without_steps[0]} holds a mesh and no results. Solve it, or leave it out of the series.")
-    joined = [replace(field, load=partial(_load, each), steps=tuple(each)) for field, each in fields.values()]
+    joined = [_joined(field, loaders, imaginary.get(key)) for key, (field, loaders) in fields.items()]
     return replace(
         first, paths=(*dict.fromkeys(paths),), steps=(*steps,), fields=(*joined,), checks=(*dict.fromkeys(checks),)
     )
@@ -87,7 +91,14 @@ def _renumbered(step: Step, numbers: dict[int, int], earlier_solver_steps: int) 
     return replace(step, number=numbers[step.number], solver_step=solver_step, base=step.base and numbers[step.base])
 
 
+def _joined(field: Field, loaders: Loaders, imaginary: Loaders | None) -> Field:
+    load_imaginary = partial(_load, imaginary) if imaginary else None
+    return replace(field, load=partial(_load, loaders), steps=tuple(loaders), load_imaginary=load_imaginary)
+
+
 def _load(loaders: Loaders, number: int) -> Floats:
+    if number not in loaders:
+        raise InputError(f"Step {number} of the series lacks a part of its field. Write every file alike.")
     return loaders[number]()
 
 

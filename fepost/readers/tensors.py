@@ -35,7 +35,8 @@ Columns = list[list[int]]
 class Tensor:
     """A stress or strain. `load` takes the number of one of `steps` and returns (sites, 6) in the file's units.
 
-    The array is the caller's to change. A plane model's zz is 0 where the file has none.
+    The array is the caller's to change. A plane model's zz is 0 where the file has none. If the tensor
+    `is_complex`, `load(imaginary_part(number))` gives the imaginary part of a harmonic step.
     """
 
     name: str
@@ -44,6 +45,12 @@ class Tensor:
     checks: tuple[Check, ...]
     load: Callable[[int], Floats]
     has_zz: bool = True
+    is_complex: bool = False
+
+
+def imaginary_part(step: int) -> int:
+    """What `Tensor.load` takes for the imaginary part of a step. So whatever wraps a tensor serves both parts."""
+    return -step
 
 
 def find_tensor(
@@ -88,7 +95,9 @@ def find_tensor(
     load = partial(_load, field, title, held, columns, shear_factor)
     if is_matrix:
         load(steps[-1].number)  # refuses a matrix that is not symmetric before any work is done
-    return Tensor(field.name, field.sites, steps, tuple(checks), load, bool(columns[2]))
+    return Tensor(
+        field.name, field.sites, steps, tuple(checks), load, bool(columns[2]), field.load_imaginary is not None
+    )
 
 
 def _steps_in_words(numbers: Sequence[int]) -> str:
@@ -178,9 +187,11 @@ def _check_complete(field: Field, title: str, columns: Columns) -> None:
 
 
 def _load(field: Field, title: str, steps: frozenset[int], columns: Columns, shear_factor: float, step: int) -> Floats:
-    if step not in steps:
+    load = field.load_imaginary if step < 0 else field.load
+    step = abs(step)
+    if step not in steps or load is None:
         raise InputError(f"{title} is not in step {step}. Choose steps that have it; `fepost info` lists them.")
-    stored = field.load(step)
+    stored = load(step)
     if stored.dtype not in (np.float32, np.float64):
         stored = stored.astype(float)
     if field.width == 6 and columns == [[column] for column in range(6)]:
