@@ -19,7 +19,8 @@ class Check:
     """`text` says what was seen, and `remedy` what to do, each in whole sentences.
 
     A blocking doubt that goes `either_way` may also be the whole cause of a danger. Where it can raise the stress by no
-    more than the factor `at_worst`, it is only a caution to a part with a wider margin.
+    more than the factor `at_worst`, it is only a caution to a part with a wider margin. One that holds only
+    `if_shells` is dropped where the job says that the flat cells are plane or axisymmetric.
     """
 
     code: Code
@@ -29,6 +30,7 @@ class Check:
     _: KW_ONLY
     either_way: bool = False
     at_worst: float = math.inf
+    if_shells: bool = False
     accepted: bool = False
 
     def within(self, where: str) -> "Check":

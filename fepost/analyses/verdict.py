@@ -77,7 +77,7 @@ def conclude(
     finding: Finding, checks: Iterable[Check], accept: Collection[Code], compliance: Compliance | None = None
 ) -> Verdict:
     """A part that would hold is inconclusive while anything blocks, and so is one whose danger may be an artefact."""
-    weighed = gravest_first(_weighed(check, finding.margin, accept) for check in checks)
+    weighed = gravest_first(_weighed(check, finding, accept) for check in checks)
     blocking = [check for check in weighed if check.level == "blocks"]
     status = _status(finding.passes, blocking)
     sentences = [finding.lead, finding.text]
@@ -91,10 +91,12 @@ def conclude(
     return Verdict(status, " ".join(filter(None, sentences)), finding.details, weighed, compliance)
 
 
-def _weighed(check: Check, margin: float, accept: Collection[Code]) -> Check:
+def _weighed(check: Check, finding: Finding, accept: Collection[Code]) -> Check:
     if check.level != "blocks":
         return check
-    if margin > check.at_worst:
+    # A doubt that can only overstate the stress has nothing to turn but a danger.
+    is_harmless = check.at_worst <= 1 and (finding.passes is None or finding.passes)
+    if is_harmless or finding.margin > check.at_worst:
         return replace(check, level="caution")
     return replace(check, level="caution", accepted=True) if check.code in accept else check
 

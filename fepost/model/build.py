@@ -47,8 +47,9 @@ def build_model(
     if stress.sites.location == "nodes" and strain is None:  # a strain must stand at the same sites
         interface = find_interface(mesh, assessed, settings, units.millimetres)
         stress = unaveraged(results, stress, cycle, interface, settings) if interface else stress
-    checks = [*results.checks, *stress.checks]
-    checks += flat.checks
+    is_plane = settings.idealisation not in (None, "shell")
+    checks = [check for check in results.checks if not (check.if_shells and is_plane)]
+    checks += [*stress.checks, *flat.checks]
 
     geometry = Geometry(mesh, units.millimetres, flat.depth)
     volumes, folded = geometry.volumes(np.flatnonzero(assessed))

@@ -21,15 +21,13 @@ from fepost.mesh.deformation import (
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import ElementBlock
 from fepost.model.checks.turning import check_without_displacements, not_turned_back, turned_back
+from fepost.model.displacements import displacement_fields, displacements_at
 from fepost.readers import Results
 from fepost.readers.results import Field
 from fepost.readers.tensors import Tensor
 from fepost.tensors.arrays import rotated
 
-# The last is code_aster's, after the result's own name.
-_DISPLACEMENT = re.compile(r"u|(nodal.?|total.?)?(disp|displ|displacements?)_?|(.{8})?depl", re.IGNORECASE)
 _IN_OWN_AXES = re.compile(r"pk.?2|2.?pk|piola|co.?rot|unrotated|green|lagrang", re.IGNORECASE)
-_AXES = ("x", "y", "z")
 # Shares of the way through the cycle, which no whole number of revolutions brings to one angle.
 _GLANCES = (0.38, 1.0)
 
@@ -42,7 +40,7 @@ def in_own_axes(
     is_linear = is_nonlinear is False or (is_nonlinear is None and cycle.weights is not None)
     if is_linear or len(steps) < 2 or _IN_OWN_AXES.search(stress.name):
         return stress, strain, []
-    parts = _displacement_fields(results)
+    parts = displacement_fields(results)
     held = [step for step in steps if parts and all(each.steps is None or step in each.steps for each in parts)]
     if len(held) < 2:
         return stress, strain, check_without_displacements(results)
@@ -61,7 +59,7 @@ def in_own_axes(
 
     @lru_cache(maxsize=1)  # the strain of a step is read just before its stress
     def back(step: int) -> Floats:
-        return _rotations_at_sites(mesh, blocks, stress.sites.count, _displacements(parts, step)).swapaxes(1, 2)
+        return _rotations_at_sites(mesh, blocks, stress.sites.count, displacements_at(parts, step)).swapaxes(1, 2)
 
     def turned(tensor: Tensor) -> Tensor:
         return replace(tensor, load=lambda step: np.ascontiguousarray(rotated(tensor.load(step), back(step))))
@@ -72,29 +70,13 @@ def in_own_axes(
     return turned(stress), strain, [turned_back(degrees, parts[0].name)]
 
 
-def _displacement_fields(results: Results) -> list[Field]:
-    """One field, or one for each component, as Exodus has them."""
-    nodal = [each for each in results.fields if each.sites.location == "nodes"]
-    if whole := [each for each in nodal if each.width > 1 and _DISPLACEMENT.fullmatch(each.name)]:
-        return whole[:1]
-    parts = {each.name[-1:].lower(): each for each in nodal if _DISPLACEMENT.fullmatch(each.name[:-1].rstrip("_ "))}
-    return [parts[axis] for axis in _AXES if axis in parts] if parts.keys() >= {"x", "y"} else []
-
-
-def _displacements(parts: Sequence[Field], step: int) -> Floats:
-    """(points, 3). Further columns are a shell's rotations."""
-    values = np.hstack([each.load(step) for each in parts])[:, :3].astype(float)
-    values[~np.isfinite(values)] = np.nan
-    return np.pad(values, [(0, 0), (0, 3 - values.shape[1])])
-
-
 def _turns_finitely(mesh: Mesh, cells: Integers, parts: Sequence[Field], steps: Sequence[int], first: int) -> bool:
     """Whether the displacements are those of a nonlinear solution, in which cells turn without Green's strain.
 
     A linear solution, however far it is scaled, turns them without linear strain instead.
     """
     for step in dict.fromkeys([*steps, first]):
-        gradients = deformation_gradients(mesh, cells, _displacements(parts, step))
+        gradients = deformation_gradients(mesh, cells, displacements_at(parts, step))
         green, linear = strain_sizes(gradients[degrees_between(rotations(gradients), np.eye(3)) > LEAST_TURN])
         if green.size and np.mean(green < 0.5 * linear) > 0.5:
             return True
@@ -105,7 +87,7 @@ def _greatest_turn(mesh: Mesh, cells: Integers, parts: Sequence[Field], steps: S
     """In degrees from the first step, and whether these cells have all their displacements."""
     degrees, is_whole, first = 0.0, True, None
     for step in steps:
-        displacements = _displacements(parts, step)
+        displacements = displacements_at(parts, step)
         is_whole &= not any(np.isnan(displacements[mesh.nodes_of(some)]).any() for _, some in mesh.by_type(cells))
         turns = rotations(deformation_gradients(mesh, cells, displacements))
         first = turns if first is None else first

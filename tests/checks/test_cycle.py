@@ -141,6 +141,15 @@ def test_a_danger_that_may_come_from_the_set_up_is_inconclusive(tmp_path):
     assert run(path, load_factor=2, accept="static")["verdict"]["status"] == "inconclusive"
 
 
+@pytest.mark.parametrize(("life", "status"), [(None, None), (10, "holds"), (1e30, "inconclusive")])
+def test_a_set_up_blocks_only_a_life_that_misses_its_requirement(tmp_path, life, status):
+    path = fil(tmp_path, (1, 100), (1, 300), (1, 600), (2, 500))
+    required = {"requirement": {"life_repeats": life}} if life else {}
+    summary = fepost.assess_life(results=path, material="30NiCrMo16", sn=CURVE, **required).summary
+    assert summary["verdict"]["status"] == status
+    assert_doubt(summary, "blocks" if status == "inconclusive" else "caution", "set up")
+
+
 def test_a_press_fit(tmp_path):
     results = fepost.read(solved(tmp_path, (FAULTS / "fit.inp").read_text()))
     (found,) = doubts(run(results))

@@ -65,3 +65,22 @@ def test_an_exclusion_makes_no_wall():
     grid = block(divisions=(4, 4, 4), size=(40, 40, 8))
     grid.cell_data["stress"] = tensors(grid.n_cells, xx=100)
     assert not doubts(grid, exclude=[{"box": [[0, 0, 2], [40, 40, 8]]}])
+
+
+@pytest.mark.parametrize(("stretch", "curvature", "blocks"), [(5e-4, 0, False), (5e-4, 1e-5, True), (0, 0, True)])
+def test_displacements_tell_a_plane_strip_in_tension_from_one_that_bends(stretch, curvature, blocks):
+    grid = block(C.QUAD, (6, 1, 1), (60, 5, 1))
+    x, y, _ = (grid.points - [0, 2.5, 0]).T
+    grid.cell_data["stress"] = tensors(grid.n_cells, xx=100)
+    across = -0.3 * stretch * y - curvature * x**2 / 2
+    grid.point_data["displacement"] = np.column_stack([x * (stretch + curvature * y), across, 0 * x])
+    assert bool(doubts(grid, idealisation="plane_stress")) == blocks
+
+
+@pytest.mark.parametrize("idealisation", [None, "shell", "plane_stress", "plane_strain", "axisymmetric"])
+def test_the_job_may_say_that_flat_cells_without_a_deck_are_no_shells(tmp_path, idealisation):
+    grid = block(C.QUAD, (4, 4, 1), (40, 8, 1))
+    deck = mesh_cards(grid, {C.QUAD: "CPS4"}) + MATERIAL + "*SOLID SECTION,ELSET=E,MATERIAL=M\n1\n"
+    path = solve(tmp_path, deck + step(displaced(grid.points[:, :2] * 1e-4), "*EL FILE,OUTPUT=2D\nS"))
+    path.with_suffix(".inp").unlink()
+    assert bool(doubts(path, idealisation=idealisation)) == (idealisation in (None, "shell"))

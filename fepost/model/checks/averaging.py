@@ -18,15 +18,16 @@ def check_averaging(model: Model, settings: ModelSettings) -> list[Check]:
     if interface is None:
         return []
     # How far each side's stress may exceed the highest of its zone: by its size, or by its range under a steady load.
-    rises = np.zeros(len(interface.nodes))
+    rises, is_overstated = np.zeros(len(interface.nodes)), False
     for zone in model.zones:
         rows = np.flatnonzero(zone.cells[interface.cells])
         sites = np.union1d(interface.nodes[rows], history.most_stressed(zone.sites, 1024))
         for sizes in (history.site_sizes[sites], _ranges(history, sites)):
             shares = sizes[np.searchsorted(sites, interface.nodes[rows])] / (sizes.max() or 1)
             rises[rows] = np.maximum(rises[rows], shares * interface.gains[rows])
-    at_peak = model.assessed[interface.cells] & (interface.nodes == history.most_stressed(model.sites)[0])
-    is_overstated = bool(at_peak.any() and (interface.gains[at_peak] < 1).all())
+        # The softer material is often the weaker too, so its own peak may govern far below the model's.
+        at_peak = rows[interface.nodes[rows] == history.most_stressed(zone.sites)[0]]
+        is_overstated |= bool(at_peak.size and (interface.gains[at_peak] < 1).all())
     text = (
         f"The nodal stress is averaged across materials at {len(np.unique(interface.nodes)):,} nodes, such as "
         f"{model.name_site(int(interface.nodes[rises.argmax()]))}, so it is too low in the stiffer one."

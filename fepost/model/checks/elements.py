@@ -9,6 +9,7 @@ from fepost._core.checks import Check
 from fepost.mesh.cells import CellType
 from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.mesh.thin_walls import in_thin_walls
+from fepost.model.displacements import displacement_fields, displacements_at
 from fepost.model.model import Model
 
 # What CalculiX expands into one layer of solids: a shell or beam, which bends, or a plane or membrane, which does not.
@@ -27,6 +28,7 @@ _BETTER = {
 # For each direction of a hexahedron, the corners of one face in turn, and those across from them.
 _OPPOSITE_FACES = np.array([[[0, 1, 2, 3], [4, 5, 6, 7]], [[0, 1, 5, 4], [3, 2, 6, 7]], [[0, 3, 7, 4], [1, 2, 6, 5]]])
 _LEAST_BENDING = 0.2  # of the step's largest stress; far above the rounding of the displacements
+_UNIFORM = 0.01  # of the stretch of the shortest edge
 _STEEL_MODULUS = 2e5  # MPa, where the material gives none
 
 
@@ -50,7 +52,7 @@ def _check_one_point(model: Model) -> list[Check]:
         body = mesh.dimensions == 2
     thin = in_thin_walls(mesh, cells, body, _named(mesh, _SLICES))
     thin |= cells & is_solid & _named(mesh, _EXPANDED)
-    if not thin.any():
+    if not thin.any() or _is_uniform_plane(model, thin):
         return []
     names = mesh.element_names_of(np.flatnonzero(thin & one_point))
     what = f"one-point elements ({', '.join(names)})" if names else "cells with one value of stress each"
@@ -63,6 +65,38 @@ def _check_one_point(model: Model) -> list[Check]:
     if (thin & ~one_point).any():
         remedy += " Write the stress at nodes or element nodes."
     return [Check("element", "blocks", text, remedy)]
+
+
+def _is_uniform_plane(model: Model, cells: Mask) -> bool:
+    """Whether these are plane cells whose displacements are linear in position at every step, so that nothing bends.
+
+    The stress cannot tell: the middle of a wall has the same with bending as without.
+    """
+    mesh, parts = model.mesh, displacement_fields(model.results)
+    is_plane = (mesh.dimensions == 2) | _named(mesh, "CPS|CPE")
+    is_plane &= model.idealisations != Idealisation.AXISYMMETRIC
+    steps = {*model.cycle.steps, *model.cycle.constant, *model.cycle.bases.values()}
+    if not (parts and is_plane[cells].all() and all(each.steps is None or steps <= {*each.steps} for each in parts)):
+        return False
+    rows = [mesh.nodes_of(some) for _, some in mesh.by_type(np.flatnonzero(cells))]
+    shortest = min(np.linalg.norm(np.diff(mesh.points[each[:, :3]], axis=1), axis=2).min() for each in rows)
+    nodes = np.unique(np.concatenate([each.ravel() for each in rows]))
+    positions = mesh.points[nodes] - mesh.points[nodes].mean(axis=0, dtype=float)
+    fit = np.linalg.pinv(positions)
+    for step in steps:
+        moved = displacements_at(parts, step)[nodes]
+        moved -= moved.mean(axis=0)
+        gradient = fit @ moved
+        strain = np.abs(model.stress.load(step)[model.sites]).max() * model.units.megapascals / _least_modulus(model)
+        is_linear = np.abs(moved - positions @ gradient).max() <= _UNIFORM * strain * shortest
+        # Displacements that are too small for the stress prove nothing.
+        if not (is_linear and np.abs(gradient).max() >= 0.2 * strain):
+            return False
+    return True
+
+
+def _least_modulus(model: Model) -> float:
+    return min(zone.material.youngs_modulus or _STEEL_MODULUS for zone in model.zones)
 
 
 def _named(mesh: Mesh, pattern: str) -> Mask:
@@ -82,7 +116,7 @@ def _check_hidden_bending(model: Model) -> list[Check]:
     nodes, sizes = mesh.nodes_of(cells), model.history.site_sizes
     alike = [np.flatnonzero((sizes[nodes[:, a]] == sizes[nodes[:, b]]).all(axis=1)) for a, b in _OPPOSITE_FACES]
     walls = np.concatenate([nodes[rows][:, pair] for rows, pair in zip(alike, _OPPOSITE_FACES, strict=True)])
-    modulus = min(zone.material.youngs_modulus or _STEEL_MODULUS for zone in model.zones)
+    modulus = _least_modulus(model)
     steps = [step for step in dict.fromkeys(model.cycle.steps) if moved.steps is None or step in moved.steps]
     for step in steps[:: 1 + len(steps) // 8] if walls.size else ():
         stress = model.stress.load(step) * model.units.megapascals

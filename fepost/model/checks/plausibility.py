@@ -45,9 +45,14 @@ def check_material(model: Model, settings: ModelSettings) -> list[Check]:
     if settings.region or model.mesh.material_ids is None:
         return []
     count = len(np.unique(model.mesh.material_ids[model.assessed]))
+    if count < 2:
+        return []
     text = f"The file has {count} material ids, and all are assessed as {model.zones[0].material.name}."
     remedy = "Give the others their own material with [[region]], or leave them out with [[exclude]]."
-    return [Check("material", "caution", text, remedy)] if count > 1 else []
+    constants = model.mesh.elastic_constants
+    if constants is not None and not np.ptp(constants[model.assessed], axis=0).any():
+        return [Check("material", "note", f"{text} They have the same elastic constants.", remedy)]
+    return [Check("material", "caution", text, remedy)]
 
 
 def _check_zz(model: Model) -> list[Check]:

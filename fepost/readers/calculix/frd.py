@@ -83,7 +83,8 @@ def _lost_bending(path: Path, model: Model) -> list[Check]:
                 "blocks",
                 f"If the flat cells of {path.name} are shells, they have the {cause}.",
                 f"In that case solve with OUTPUT=3D on *EL FILE. If they are plane elements, put {path.stem}.inp "
-                "beside the file.",
+                "beside the file, or give --idealisation.",
+                if_shells=True,
             )
         ]
     return []
