@@ -11,7 +11,6 @@ from fepost._core.progress import report_progress
 from fepost.mesh.cells import cell_type_name
 from fepost.mesh.sites import used_sites
 from fepost.readers.candidates import choose_field
-from fepost.readers.faces import with_both_faces
 from fepost.readers.results import Results
 from fepost.readers.tensors import Tensor, find_tensor
 from fepost.tensors.arrays import von_mises
@@ -55,7 +54,7 @@ def _stress(
     results: Results, field: str | None, order: str | Sequence[str] | None, checks: list[Check]
 ) -> Tensor | None:
     if field is not None:
-        choose_field(with_both_faces(results), "stress", field)  # a wrong name is an error, not a warning
+        choose_field(results, "stress", field)  # a wrong name is an error, not a warning
     try:
         stress = find_tensor(results, "stress", field, order)
     except InputError as error:

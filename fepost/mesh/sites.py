@@ -34,11 +34,15 @@ class ElementBlock:
 
 @dataclass(frozen=True, eq=False)
 class Sites:
-    """How the `count` rows of a field belong to cells. A cell in no block has no value; a row in none is not used."""
+    """How the `count` rows of a field belong to cells. A cell in no block has no value; a row in none is not used.
+
+    `is_averaged` says that some rows are nodal means, although the rows are not the mesh's points.
+    """
 
     location: Location
     count: int
     element_blocks: tuple[ElementBlock, ...]
+    is_averaged: bool = False
 
 
 def sites_at_nodes(mesh: Mesh, present: Mask | None = None) -> Sites:

@@ -33,8 +33,10 @@ class Units:
     length: str = "mm"
 
     @classmethod
-    def given(cls, stress: str | None, length: str | None) -> "Units":
-        """MPa and mm unless stated. Pa makes the default length m."""
+    def given(cls, stress: str | None, length: str | None, of_file: "Units | None" = None) -> "Units":
+        """As stated, or else the file's own where they are known, or MPa and mm. Pa makes the default length m."""
+        if of_file:
+            return cls(stress or of_file.stress, length or of_file.length)
         return cls(stress or "MPa", length or ("m" if stress == "Pa" else "mm"))
 
     @property

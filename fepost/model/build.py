@@ -36,7 +36,7 @@ def build_model(
     results: Results, stress: Tensor, cycle: Cycle, settings: ModelSettings, strain: Tensor | None = None
 ) -> Model:
     """The cells that have stress, can be integrated and are not excluded, with their history read and checked."""
-    mesh, units = results.mesh, Units.given(settings.stress_unit, settings.length_unit)
+    mesh, units = results.mesh, Units.given(settings.stress_unit, settings.length_unit, results.units)
     assessed, set_aside = _cells_with_stress(mesh, stress, settings, units)
     flat = settle_flat_cells(mesh, blocks_within(stress.sites.element_blocks, assessed), settings, units.millimetres)
     set_aside["that are skins on the solids"] = int(flat.skins.sum())

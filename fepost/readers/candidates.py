@@ -1,5 +1,6 @@
 """Decides which of a result's fields is the stress or the strain."""
 
+import re
 from collections.abc import Sequence
 from functools import partial
 
@@ -7,12 +8,14 @@ import numpy as np
 
 from fepost._core.arrays import Floats
 from fepost._core.errors import InputError, suggest
-from fepost.mesh.cells import SHAPES
+from fepost.mesh.cells import CellType
+from fepost.readers.faces import with_both_faces
+from fepost.readers.mixed import JOINER, can_complete, cells_of, completed, covers_solids, has_both_faces, place_rank
 from fepost.readers.names import (
     Quantity,
     axes_of,
     is_derived,
-    is_second_choice,
+    names_no_result,
     quantity_of,
     split_component,
     without_place,
@@ -21,8 +24,8 @@ from fepost.readers.results import Field, Results
 from fepost.readers.series import same_sites
 
 _FLAGS = {"stress": "--field", "strain": "--strain-field"}
-# Where one quantity is stored in several places, the first of these is read.
-_BEST_FIRST = ("element_nodes", "nodes", "gauss_points", "cells")
+# The words by which a reader's check tells that the file has stress, but of a kind that is not assessed.
+_UNREAD = re.compile(r"not read|laminate|layered|beam", re.IGNORECASE)
 # How to make the solver write a quantity, by `Results.format`.
 _REQUESTS = {
     ("med", "stress"): "Add CALC_CHAMP with CONTRAINTE='SIGM_ELNO' before IMPR_RESU, and solve again.",
@@ -36,29 +39,74 @@ _REQUESTS = {
 }
 
 
-def covers_solids(field: Field) -> bool:
-    return any(SHAPES[block.cell_type].family.dimension == 3 for block in field.sites.element_blocks)
-
-
 def choose_field(results: Results, quantity: Quantity, name: str | None) -> Field:
-    """The field with this name, or else the only one that is called a stress or a strain and has its shape."""
-    fields = [*results.fields, *_joined_scalars(results.fields)]
-    if name is not None:
-        return _named(results, fields, quantity, name)
+    """The field with this name, or else the only one that is called a stress or a strain and has its shape.
+
+    Where the file has that quantity in several fields, each cell takes the best of them.
+    """
+    fields = _offered(with_both_faces(results))
+    if name is None:
+        field = _only_one(results, fields, quantity)
+    else:
+        # One face of a pair is still read if it is asked for.
+        asked = {part.partition("@")[0].lower() for part in name.split(JOINER)} - {each.name.lower() for each in fields}
+        if asked:
+            fields += [each for each in _offered(results) if each.name.lower() in asked]
+        field = _all_named(results, fields, quantity, name)
+    if not field.sites.element_blocks and (reason := _why_unread(results)):
+        raise InputError(f"{results.name} has no {quantity} that can be assessed. {reason}")
+    return field
+
+
+def _offered(results: Results) -> list[Field]:
+    return [*results.fields, *_joined_scalars(results.fields)]
+
+
+def _only_one(results: Results, fields: list[Field], quantity: Quantity) -> Field:
     called = [field for field in fields if quantity_of(field.name) == quantity and not is_derived(field.name)]
     candidates = [field for field in called if _has_tensor_shape(field)]
     if not candidates:
         raise _none_found(results, fields, quantity)
+    candidates = [field for field in candidates if field.sites.element_blocks] or candidates[:1]
     same_quantity: dict[str, list[Field]] = {}
     for field in candidates:
         same_quantity.setdefault(without_place(field.name), []).append(field)
-    best = [field for group in same_quantity.values() for field in _best_placed(group)]
+    groups = list(same_quantity.values())
+    if len(groups) == 2 and _are_one_quantity(results, *groups):
+        groups = [candidates]
+    best = [field for group in groups for field in _best_placed(group)]
     if len(best) > 1:
         raise InputError(
             f"{results.name} has more than one {quantity} field: {', '.join(_labels(candidates, fields))}. "
             f"Choose one with {_FLAGS[quantity]}."
         )
-    return best[0]
+    return completed(results.mesh, best[0], candidates)
+
+
+def _are_one_quantity(results: Results, one: list[Field], other: list[Field]) -> bool:
+    """Whether fields of two names are the solids' and the shells', or a result and the faces taken from it."""
+    for main, shells in ((one, other), (other, one)):
+        best = _best_placed(main)[0]
+        if any(map(covers_solids, shells)) or not all(can_complete(best, each) for each in shells):
+            continue
+        if all(names_no_result(each.name) and has_both_faces(each.sites.element_blocks[0]) for each in shells):
+            return True
+        if covers_solids(best) and not (cells_of(results.mesh, best) & (results.mesh.dimensions == 2)).any():
+            return True
+    return False
+
+
+def _all_named(results: Results, fields: list[Field], quantity: Quantity, name: str) -> Field:
+    """One name, or several joined by a plus, each for its own cells."""
+    if JOINER not in name or any(name.lower().startswith(each.name.lower()) for each in fields if JOINER in each.name):
+        return _named(results, fields, quantity, name)
+    main, *others = (_named(results, fields, quantity, part) for part in name.split(JOINER))
+    for other in others:
+        if not can_complete(main, other):
+            raise InputError(
+                f"{other.name} of {results.name} lacks steps or components that {main.name} has. Write both alike."
+            )
+    return completed(results.mesh, main, others)
 
 
 def _has_tensor_shape(field: Field) -> bool:
@@ -71,15 +119,12 @@ def _has_tensor_shape(field: Field) -> bool:
 
 
 def _best_placed(fields: list[Field]) -> list[Field]:
-    """A shell's two faces count for more than the place of its values. A field that covers no cell comes last."""
+    """The best for the solids. Without solids, a shell's two faces count for more than the place of its values."""
     is_flat = not any(map(covers_solids, fields))
 
-    def rank(field: Field) -> tuple[bool, bool, int, bool]:
-        lacks_a_face = is_flat and not any(
-            block.natural is not None and np.ptp(block.natural[:, 2]) for block in field.sites.element_blocks
-        )
-        place = _BEST_FIRST.index(field.sites.location)
-        return not field.sites.element_blocks, lacks_a_face, place, is_second_choice(field.name)
+    def rank(field: Field) -> tuple[bool, bool, tuple[int, bool]]:
+        is_whole = any(map(has_both_faces, field.sites.element_blocks)) if is_flat else covers_solids(field)
+        return not field.sites.element_blocks, not is_whole, place_rank(field)
 
     best = min(map(rank, fields))
     return [field for field in fields if rank(field) == best]
@@ -115,7 +160,7 @@ def _named(results: Results, fields: list[Field], quantity: Quantity, name: str)
         raise InputError(f"'{name}' fits more than one field of {results.name}: {choices}. {remedy}, spelt exactly.")
     if (found := quantity_of(best.name)) not in (None, quantity):
         raise InputError(f"The field {best.name} of {results.name} is a {found}, not a {quantity}. {remedy}.")
-    return best
+    return completed(results.mesh, best, tensors)
 
 
 def _count(field: Field) -> str:
@@ -128,8 +173,19 @@ def _none_found(results: Results, fields: list[Field], quantity: Quantity) -> In
     possible = [field for field in fields if _has_tensor_shape(field) and quantity_of(field.name) in (None, quantity)]
     names = " or ".join(_labels(possible, fields))
     choice = f" If {names} is the {quantity}, name it with {_FLAGS[quantity]}." if possible else ""
+    if not possible and (reason := _why_unread(results)):
+        return InputError(f"{results.name} has no {quantity} that can be assessed. {reason}")
     request = _REQUESTS.get((results.format, quantity), f"Ask the solver to write all components of the {quantity}.")
     return InputError(f"{results.name} has no {quantity} field. {has} {request}{choice}")
+
+
+def _why_unread(results: Results) -> str | None:
+    """The cause and its remedy, where asking the solver for stress would not help."""
+    mesh = results.mesh
+    if not mesh.dimensions.any() and np.isin(mesh.cell_types, (CellType.LINE, CellType.LINE3)).any():
+        return "Its elements are beams, which are not assessed. Model the critical region with solids or shells."
+    unread = (check for check in results.checks if check.code == "unassessed" and _UNREAD.search(check.text))
+    return next((f"{check.text} {check.remedy}" for check in unread), None)
 
 
 def _joined_scalars(fields: Sequence[Field]) -> list[Field]:

@@ -21,8 +21,15 @@ _PLACES = {"avg", "average", "averaged", "nodal", "node", "nodes", "point", "poi
 _PLACES |= {"elemental", "elem", "ip", "gauss", "noeu", "elno", "elga", "proj"}
 # code_aster's names: the result's name, which says nothing of the quantity, then the quantity and its place.
 _ASTER = re.compile(r"(|.{8})([A-Z]{4})_(?:ELNO|ELGA|NOEU|ELEM)")
+# What is left of a result's name, such as res_sup, when it says no more than its face or part.
+_NO_RESULT = re.compile(r"r|res|resu|s|sig|sigm|peau|face|part", re.IGNORECASE)
 
-_COMPONENT = re.compile(r"(.*?)[\W_]*([xyz]{1,2}|[0-3][_,]?[0-3])[\])]?", re.IGNORECASE | re.DOTALL)
+_COMPONENT = re.compile(r"(.*?)[\W_]*([xyz]{1,2}|[0-3][_,]?[0-3])[\])]?(?: component)?", re.IGNORECASE | re.DOTALL)
+_FACE = re.compile(
+    r"[\s_.(-]*(?:(?P<top>top|upper|spos|sup|haut)|(?P<bottom>bottom|bot|lower|sneg|inf|bas)|(?P<middle>middle|mid|moy))"
+    r"(?![a-z])\)?",
+    re.IGNORECASE,
+)
 
 
 def _words(name: str) -> list[str]:
@@ -57,8 +64,33 @@ def is_second_choice(name: str) -> bool:
     return bool((aster := _ASTER.fullmatch(name)) and aster[2] == "SIEF")
 
 
+def names_no_result(name: str) -> bool:
+    """Whether one of code_aster's fields goes by its own name alone, such as SIGM_ELNO."""
+    return bool((aster := _ASTER.fullmatch(name)) and not aster[1])
+
+
+def split_mark(name: str, marks: re.Pattern[str]) -> tuple[str, str] | None:
+    """The name without the last of these marks in it, and the name of the pattern's group that it matches."""
+    aster = _ASTER.fullmatch(name)
+    text = aster[1].rstrip("_") if aster else name
+    found = list(marks.finditer(text))
+    if not found:
+        return None
+    mark = found[-1]
+    stem = (text[: mark.start()] + text[mark.end() :]).strip(" _.-")
+    if aster:
+        result = "" if not stem or _NO_RESULT.fullmatch(stem) else stem.ljust(len(aster[1]), "_")
+        stem = result + name[len(aster[1]) :]
+    return stem, str(mark.lastgroup)
+
+
+def split_face(name: str) -> tuple[str, str] | None:
+    """Parts "stress_top" or "sup_____SIGM_ELNO" into its stem and "top", "bottom" or "middle"."""
+    return split_mark(name, _FACE)
+
+
 def split_component(name: str) -> tuple[str, str] | None:
-    """Parts "stress_xy" or "S12" into its stem and its indices."""
+    """Parts "stress_xy", "S12" or "Stress xy component" into its stem and its indices."""
     match = _COMPONENT.fullmatch(name.strip())
     return (match[1], re.sub("[_,]", "", match[2].lower())) if match else None
 

@@ -9,6 +9,7 @@ from fepost._core.arrays import Floats
 from fepost._core.checks import Check
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites
+from fepost.mesh.units import Units
 
 StepKind = Literal["static", "transient", "load", "mode", "harmonic"]
 
@@ -98,6 +99,7 @@ class Results:
     copies: int = 1
     series: tuple[Path, ...] = ()  # the files, where the user gave several
     kinematics: Kinematics = Kinematics()
+    units: Units | None = None  # where the file's writer settles them
 
     @property
     def name(self) -> str:

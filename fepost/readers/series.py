@@ -55,6 +55,13 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
             )
         if member.kinematics != first.kinematics:
             first = replace(first, kinematics=_either(first.kinematics, member.kinematics))
+        if member.units and member.units != first.units:
+            if first.units:
+                raise InputError(
+                    f"{label} has its stress in {member.units.stress}, unlike the steps before it. "
+                    "Export them all alike."
+                )
+            first = replace(first, units=member.units)
         labels.append(label)
         if not member.steps:
             without_steps.append(label)

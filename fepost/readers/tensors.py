@@ -11,8 +11,8 @@ from fepost._core.arrays import Floats
 from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.sites import Sites
-from fepost.readers.candidates import choose_field, covers_solids
-from fepost.readers.faces import with_both_faces
+from fepost.readers.candidates import choose_field
+from fepost.readers.mixed import covers_solids
 from fepost.readers.names import Quantity, axes_of
 from fepost.readers.results import Field, Results, Step
 from fepost.tensors.arrays import COMPONENTS
@@ -64,7 +64,7 @@ def find_tensor(
 
     `component_order` and `engineering_shear` overrule the file. Whatever stays in doubt raises `InputError`.
     """
-    field = choose_field(with_both_faces(results), quantity, name)
+    field = choose_field(results, quantity, name)
     title = f"The field {field.name} of {results.name}"
     checks: list[Check] = []
     steps = tuple(step for step in results.steps if field.steps is None or step.number in field.steps)

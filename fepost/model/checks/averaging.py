@@ -14,9 +14,14 @@ _VALUES_A_BLOCK = 500_000
 
 def check_averaging(model: Model, settings: ModelSettings) -> list[Check]:
     mesh, history = model.mesh, model.history
-    interface = find_interface(mesh, model.assessed, settings, model.units.millimetres) if model.is_nodal else None
+    is_averaged = model.is_nodal or model.stress.sites.is_averaged
+    interface = find_interface(mesh, model.assessed, settings, model.units.millimetres) if is_averaged else None
     if interface is None:
         return []
+    remedy = "Write the stress unaveraged, at element nodes or Gauss points."
+    if not model.is_nodal:
+        text = f"The nodal stress is averaged across materials at {len(np.unique(interface.nodes)):,} nodes."
+        return [Check("averaged", "blocks", text, remedy, at_worst=max(float(interface.gains.max()), 1))]
     # How far each side's stress may exceed the highest of its zone: by its size, or by its range under a steady load.
     rises, is_overstated = np.zeros(len(interface.nodes)), False
     for zone in model.zones:
@@ -32,7 +37,6 @@ def check_averaging(model: Model, settings: ModelSettings) -> list[Check]:
         f"The nodal stress is averaged across materials at {len(np.unique(interface.nodes)):,} nodes, such as "
         f"{model.name_site(int(interface.nodes[rises.argmax()]))}, so it is too low in the stiffer one."
     )
-    remedy = "Write the stress unaveraged, at element nodes or Gauss points."
     if model.results.format == "frd":
         remedy = "Add *EL PRINT with S for all elements to each step, and keep the .dat and the deck beside the .frd."
     remedy += " If the materials are equally stiff, give --accept averaged."

@@ -4,14 +4,16 @@ from dataclasses import replace
 from pathlib import Path
 
 import h5py
+import numpy as np
 
 from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.cells import CellType
-from fepost.mesh.mesh import Mesh
+from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.readers.files import Stamp
 from fepost.readers.hdf5 import opened_hdf5, text_of
 from fepost.readers.med.fields import FieldReader, component_names
+from fepost.readers.med.harmonic import with_complex_fields
 from fepost.readers.med.mesh import read_mesh
 from fepost.readers.med.steps import read_states, time_of
 from fepost.readers.names import quantity_of
@@ -38,7 +40,13 @@ def read(path: Path) -> Results:
             for field in reader.read(name, {numbers[state]: place for state, place in places.items()})
         ]
     steps = tuple(Step(number, time_of(state), state.kind) for state, number in numbers.items())
-    return Results("med", (path,), _with_one_point(model.mesh, fields), steps, tuple(fields), tuple(checks))
+    mesh = replace(
+        _with_one_point(model.mesh, fields),
+        idealisations=np.where(reader.shells, Idealisation.SHELL, Idealisation.UNKNOWN).astype(np.uint8),
+        element_names=np.where(reader.beams, "beam", ""),
+    )
+    fields = with_complex_fields(fields, path.name)
+    return Results("med", (path,), mesh, steps, tuple(fields), tuple(dict.fromkeys(checks)))
 
 
 def _with_one_point(mesh: Mesh, fields: list[Field]) -> Mesh:

@@ -7,7 +7,7 @@ from pathlib import Path
 import h5py
 import numpy as np
 
-from fepost._core.arrays import Integers
+from fepost._core.arrays import Floats, Integers
 from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES, CellType
 from fepost.mesh.mesh import Mesh
@@ -34,11 +34,15 @@ class TypeBlock:
 
 @dataclass(frozen=True, eq=False)
 class MedMesh:
-    """`blocks` goes by MED's type names, such as HE8. `axes` is the number of coordinates that a node has."""
+    """`blocks` goes by MED's type names, such as HE8. `axes` is the number of coordinates that a node has.
+
+    `structures` has the type of each structural element, such as SP_SHELLQU4, that repeats all the cells of a type.
+    """
 
     mesh: Mesh
     blocks: dict[str, TypeBlock]
     axes: int
+    structures: dict[str, str]
 
 
 def read_mesh(path: Path, file: h5py.File, name: str) -> MedMesh:
@@ -75,7 +79,30 @@ def read_mesh(path: Path, file: h5py.File, name: str) -> MedMesh:
     if "FAM" in state["NOE"]:
         node_families = read_dataset(state["NOE/FAM"]).reshape(len(points))
         mesh = replace(mesh, node_sets=_groups(file, f"FAS/{name}/NOEUD", node_families))
-    return MedMesh(mesh, blocks, axes)
+    structures = _structures(state)
+    return MedMesh(replace(mesh, thickness=_thickness(state, blocks, structures, start)), blocks, axes, structures)
+
+
+def _structures(state: h5py.Group) -> dict[str, str]:
+    return {
+        name: type_name
+        for name, structure in (state["STR"].items() if "STR" in state else ())
+        for type_name, cells in state["MAI"].items()
+        if "NOD" in structure
+        and structure["NOD"].shape == cells["NOD"].shape
+        and np.array_equal(read_dataset(structure["NOD"]), read_dataset(cells["NOD"]))
+    }
+
+
+def _thickness(state: h5py.Group, blocks: dict[str, TypeBlock], structures: dict[str, str], count: int) -> Floats:
+    """code_aster gives each shell its thickness and then its offset, and gives other flat cells zeros."""
+    thickness = np.full(count, np.nan)
+    for name, type_name in structures.items():
+        if blocks[type_name].is_flat and "VARATR/SCALE" in state["STR"][name]:
+            cells = blocks[type_name].cells
+            stored = read_dataset(state["STR"][name]["VARATR/SCALE"]).reshape(-1, len(cells))[0]
+            thickness[cells[stored > 0]] = stored[stored > 0]
+    return thickness
 
 
 def _connectivity(path: Path, type_name: str, group: h5py.Group) -> Iterator[tuple[Integers, Integers]]:

@@ -13,6 +13,8 @@ import numpy as np
 from fepost._core.arrays import Floats
 from fepost._core.checks import Check
 from fepost.readers.hdf5 import read_dataset
+from fepost.readers.med.harmonic import parts_among
+from fepost.readers.names import quantity_of
 from fepost.readers.results import StepKind
 
 # code_aster names a field by its result, padded to eight characters, and then by its own name.
@@ -35,17 +37,30 @@ class State(NamedTuple):
 def read_states(fields: Mapping[str, h5py.Group], checks: list[Check]) -> dict[str, dict[State, str]]:
     """For each field, its states and where each is stored."""
     results: dict[str, dict[str, h5py.Group]] = {}
+    harmonic = _harmonic_fields(fields)
+    states = {name: _states(fields[name], "harmonic") for name in harmonic}
     for name, field in fields.items():
-        results.setdefault(name[:_RESULT_NAME] if len(name) > _RESULT_NAME else "", {})[name] = field
-    states = {}
+        if name not in harmonic:
+            results.setdefault(name[:_RESULT_NAME] if len(name) > _RESULT_NAME else "", {})[name] = field
     for result, members in results.items():
         kind = _kind(result, members, checks)
-        for name, field in members.items():
-            states[name] = {
-                State(kind, int(each.attrs["NDT"]), int(each.attrs["NOR"]), float(each.attrs["PDT"])): each.name
-                for each in field.values()
-            }
-    return states
+        states |= {name: _states(field, kind) for name, field in members.items()}
+    return {name: states[name] for name in fields}
+
+
+def _states(field: h5py.Group, kind: StepKind) -> dict[State, str]:
+    return {
+        State(kind, int(each.attrs["NDT"]), int(each.attrs["NOR"]), float(each.attrs["PDT"])): each.name
+        for each in field.values()
+    }
+
+
+def _harmonic_fields(fields: Mapping[str, h5py.Group]) -> set[str]:
+    """The parts of complex fields, and whatever else but a stress is written at just their frequencies."""
+    parts = parts_among(fields.keys())
+    frequencies = [_states(fields[name], "harmonic").keys() for name in parts]
+    others = [name for name in fields if parts and quantity_of(name) != "stress"]
+    return parts | {name for name in others if _states(fields[name], "harmonic").keys() in frequencies}
 
 
 def time_of(state: State) -> float | None:

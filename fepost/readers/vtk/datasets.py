@@ -118,6 +118,7 @@ def read_series(steps: Sequence[tuple[Sequence[Part], Step]]) -> Results:
         return join_series((label, read_parts(*step)) for label, step in zip(labels, steps, strict=True))
     first, last = read_parts(*steps[0]), read_parts(*steps[-1])
     is_regular = [field.name for field in first.fields] == [field.name for field in last.fields]
+    is_regular &= len(first.steps) == len(last.steps) == 1
 
     def between(index: int) -> Results:
         if not is_regular:

@@ -21,6 +21,8 @@ from fepost.mesh.sites import Location, Sites, sites_at_cells, sites_at_nodes
 from fepost.readers.blocks import join_blocks
 from fepost.readers.id_names import CELL_IDS, MATERIAL_IDS, POINT_IDS, plain
 from fepost.readers.results import Field, Results, Step
+from fepost.readers.series import join_series
+from fepost.readers.vtk.freecad import frame_step, frames_of, with_freecad_customs
 from fepost.readers.vtk.quiet import vtk_complaints
 from fepost.tensors.arrays import COMPONENTS
 
@@ -75,15 +77,25 @@ def _unstructured(dataset: Any) -> Any:
 
 
 def results_of(leaves: Callable[[], list[Leaf]], format: str, paths: tuple[Path, ...], step: Step) -> Results:
-    """The grids side by side, as one step. They are not kept: `leaves` gives them again when a field is loaded."""
-    title = str(paths[0]) if paths else "The grid"
-    blocks = []
-    for index, (names, grid) in enumerate(leaves()):
-        mesh, fields, checks = _contents(grid, partial(_grid_at, leaves, index), title)
-        blocks.append((names, Results(format, paths, mesh, (step,), fields, checks)))
-    if not blocks:
+    """The grids side by side, as one step, or as one for each of their frames.
+
+    They are not kept: `leaves` gives them again when a field is loaded.
+    """
+    title, found = str(paths[0]) if paths else "The grid", leaves()
+    if not found:
         raise InputError(f"{title} has no cells. Give the solver's mesh with its results, not a cloud of points.")
-    return join_blocks(blocks)
+    frames = frames_of([grid for _, grid in found])
+
+    def read_frame(indices: list[int]) -> Results:
+        own_step, blocks = frame_step(found[indices[0]][1], step, len(frames) > 1), []
+        for index in indices:
+            names, grid = found[index]
+            mesh, fields, checks = _contents(grid, partial(_grid_at, leaves, index), title)
+            is_only_a_frame = len(frames) > 1 and len(indices) == 1
+            blocks.append((() if is_only_a_frame else names, Results(format, paths, mesh, (own_step,), fields, checks)))
+        return with_freecad_customs(join_blocks(blocks))
+
+    return join_series((f"frame {number} of {title}", read_frame(each)) for number, each in enumerate(frames, 1))
 
 
 def _grid_at(leaves: Callable[[], list[Leaf]], index: int) -> Any:

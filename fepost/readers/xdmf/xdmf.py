@@ -15,9 +15,9 @@ from fepost._core.errors import InputError
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites, sites_at_cells, sites_at_nodes
 from fepost.readers.blocks import join_blocks
-from fepost.readers.candidates import covers_solids
 from fepost.readers.files import damaged
 from fepost.readers.id_names import MATERIAL_IDS, plain
+from fepost.readers.mixed import covers_solids
 from fepost.readers.ragged import whole_numbers
 from fepost.readers.results import Field, Results, Step
 from fepost.readers.series import join_series
