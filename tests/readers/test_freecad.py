@@ -42,7 +42,7 @@ def test_other_blocks_of_one_time_are_parts(times, steps, cells):
 @pytest.mark.parametrize("flags", [{}, {"stress_unit": "Pa"}, {"stress_unit": "Pa", "length_unit": "mm"}])
 def test_an_export_is_in_pascals_and_millimetres(flags):
     summary = fepost.assess(DATA / "one_result.vtu", "30NiCrMo16", **RUN, **flags).summary
-    assert summary["model"]["units"] == {"stress": "Pa", "length": "mm"}
+    assert summary["units"] == {"stress": "Pa", "length": "mm"}
     assert summary["criteria"]["crossland"]["tau"] == pytest.approx(230.4344 / 3**0.5, rel=1e-4)
 
 

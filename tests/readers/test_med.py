@@ -127,7 +127,7 @@ def test_plane_mesh(write, place):
 
 def test_shell_values_at_element_nodes_are_set_aside(write):
     results = fepost.read(write(block(C.QUAD, (2, 1, 1)), names=["resu____SIGM_ELNO", "resu____SIEF_ELGA"]))
-    assert "SIGM_ELNO is not read on 2 QU4 shell cells" in results.checks[0].text
+    assert any("SIGM_ELNO is not read on 2 QU4 shell cells" in check.text for check in results.checks)
     assert find_tensor(results, "stress").name == "resu____SIEF_ELGA"
 
 

@@ -85,3 +85,8 @@ def test_a_field_that_lacks_steps_fills_in_nothing():
         each.point_data["nodal_stress"] = np.ones((10, 6))
     del grid.cell_data["stress"]
     assert set(xx_by_cell(only_on(fepost.read([first, grid]), nodal_stress=[CUBE]))) == {CUBE}
+
+
+def test_beams_alone_are_refused_as_such():
+    with pytest.raises(InputError, match="Its elements are beams"):
+        find_tensor(fepost.read(pv.Line()), "stress")

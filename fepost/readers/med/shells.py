@@ -40,11 +40,13 @@ def are_laminates(stress: Floats, count: int) -> Mask:
 
 
 def are_layers_of_a_node(stress: Floats) -> bool:
-    """Whether the first three values of every cell of (component, cell, node) are a bottom, a middle and a top.
+    """Whether the values of (component, cell, node) come in threes: a bottom, a middle and a top.
 
-    code_aster writes the sub-points of element nodes one after the other, and stops when it has one value a node.
+    code_aster writes the sub-points of element nodes one after the other, and stops at one value for each node.
     """
-    bottom, middle, top = np.moveaxis(stress[..., :_IN_A_LAYER], 2, 0)
+    rows = stress.reshape(len(stress), -1)
+    whole = rows.shape[1] - rows.shape[1] % _IN_A_LAYER
+    bottom, middle, top = rows[:, :whole].reshape(-1, _IN_A_LAYER).T
     rounding = 1e-6 * np.abs(stress).max()
     return bool(np.abs(bottom + top - 2 * middle).max() <= rounding < np.abs(top - bottom).max())
 
