@@ -1,5 +1,6 @@
 """Reads TOML files into checked settings, with errors that name the key."""
 
+import math
 import os
 import re
 import tomllib
@@ -22,10 +23,19 @@ from pydantic import (
 from fepost._core.errors import InputError, suggest
 from fepost._input.text import read_text
 
+_MOST_BYTES = 10**7
+_DEEPEST = 32
+_DEEP_KEY = re.compile(rf"""[\s\[]*(?:(?:[\w-]+|"[^"]*"|'[^']*')\s*\.\s*){{{_DEEPEST}}}""")
+# No quantity of a job comes near this or its inverse, and their products would overflow.
+_LARGEST = 1e100
 
-def _not_a_switch(value: Any) -> Any:
+
+def _a_real_number(value: Any) -> Any:
     if isinstance(value, bool):
         raise ValueError(f"{str(value).lower()} is not a number. Give a number.")
+    is_finite = isinstance(value, int) or (isinstance(value, float) and math.isfinite(value))
+    if is_finite and value and not 1 / _LARGEST <= abs(value) <= _LARGEST:
+        raise ValueError(f"the number is of no real size. Give one between {1 / _LARGEST:g} and {_LARGEST:g}.")
     return value
 
 
@@ -50,10 +60,10 @@ def from_folder(path: Path, info: ValidationInfo) -> Path:
 
 
 InputPath = Annotated[Path, AfterValidator(from_folder)]
-Number = Annotated[float, BeforeValidator(_not_a_switch)]
-Positive = Annotated[float, Field(gt=0), BeforeValidator(_not_a_switch)]
-Probability = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_not_a_switch)]
-Count = Annotated[int, Field(ge=1), BeforeValidator(_not_a_switch)]
+Number = Annotated[float, BeforeValidator(_a_real_number)]
+Positive = Annotated[float, Field(gt=0), BeforeValidator(_a_real_number)]
+Probability = Annotated[float, Field(gt=0, lt=1), BeforeValidator(_a_real_number)]
+Count = Annotated[int, Field(ge=1), BeforeValidator(_a_real_number)]
 _T = TypeVar("_T")
 # A key that takes one value or table, or a list of them.
 Many = Annotated[tuple[_T, ...], BeforeValidator(one_or_more)]
@@ -131,18 +141,37 @@ def _explain(problem: Mapping[str, Any]) -> str:
 
 def read_toml(path: Path, what: str) -> dict[str, Any]:
     """The contents of a TOML file. `what` names its role in messages."""
-    text = read_text(path, what)
+    text = read_text(path, what, _MOST_BYTES)
     lines = text.split("\n")
+    too_deep = InputError(
+        f"The {what} {path} nests tables or lists more than {_DEEPEST} deep. Check that it is the right file."
+    )
     for line in lines:
+        if _DEEP_KEY.match(line):
+            raise too_deep
         # TOML reads "C:\temp\new.frd" without complaint, as a tab and a line break.
         if re.match(r'[^#\']*"[^"\\]*\\[tnrbf][^"]*\.\w+"', line):
             raise InputError(f"The {what} {path} has a backslash in: {line.strip()}\n{_BACKSLASH}")
     try:
-        return tomllib.loads(text)
+        keys = tomllib.loads(text)
+    except RecursionError:
+        raise too_deep from None
     except tomllib.TOMLDecodeError as error:
         found = re.search(r"line (\d+)", str(error))
         line = lines[int(found[1]) - 1] if found else lines[-1]
         raise InputError(f"The {what} {path} is not valid TOML: {error}.\n  {line[:120]}\n{_remedy(line)}") from None
+    except ValueError:  # Python's limit on the digits of an integer
+        raise InputError(f"The {what} {path} holds a number with thousands of digits. Correct it.") from None
+    if _is_deeper(keys, _DEEPEST):
+        raise too_deep
+    return keys
+
+
+def _is_deeper(value: Any, levels: int) -> bool:
+    if not isinstance(value, dict | list):
+        return False
+    inner = value.values() if isinstance(value, dict) else value
+    return levels == 0 or any(_is_deeper(each, levels - 1) for each in inner)
 
 
 _BACKSLASH = "Write paths with / or in single quotes: in double quotes a backslash starts an escape."

@@ -13,18 +13,31 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+SPREADSHEETS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 
 
-def read_text(path: Path, what: str) -> str:
-    """The file's text with plain line ends and spaces. `what` names the file's role in messages."""
+def read_bytes(path: Path, what: str, count: int) -> bytes:
+    """The first bytes of a file. `what` names the file's role in messages."""
     try:
-        raw = path.read_bytes()
+        with path.open("rb") as file:
+            return file.read(count)
     except FileNotFoundError:
         raise InputError(f"The {what} {path} does not exist. Check the path.") from None
     except (OSError, ValueError) as error:
         raise InputError(f"The {what} {path} cannot be read: {getattr(error, 'strerror', error)}.") from None
-    if raw.startswith(_SPREADSHEETS):
+
+
+def read_text(path: Path, what: str, most_bytes: int) -> str:
+    """The file's text with plain line ends and spaces."""
+    read_bytes(path, what, 0)
+    size = path.stat().st_size
+    if size > most_bytes:
+        raise InputError(
+            f"The {what} {path} is larger than the limit of {most_bytes // 10**6:,} MB. "
+            "Check the path, or keep long records in .npy files."
+        )
+    raw = read_bytes(path, what, size or most_bytes)  # a pipe has no size
+    if raw.startswith(SPREADSHEETS):
         raise InputError(f"The {what} {path} is a workbook or an archive, not text. Save it as plain text or CSV.")
     try:
         text = _decode(raw)

@@ -63,6 +63,7 @@ class CrackLoad(Settings):
     spectrum: InputPath | None = None
     signal: InputPath | None = None
     column: str | int | None = None
+    sheet: str | None = None
     load_ratio: Annotated[Number, AfterValidator(_below_one)] | None = None
     bending_fraction: Annotated[Number, Field(ge=-5, le=5)] | None = None
     cycles: Annotated[Number, Field(ge=1)] | None = None

@@ -1,6 +1,5 @@
 """Chooses among the three ways to give a cycle, and checks the steps against the file."""
 
-from collections import Counter
 from collections.abc import Sequence
 from pathlib import Path
 
@@ -10,7 +9,8 @@ from fepost._core.arrays import Floats
 from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.loading.base_states import on_base_states
-from fepost.loading.cycle import Cycle, Load, harmonic_weights, parse_steps, read_channels
+from fepost.loading.channels import Channel, read_history, steps_of
+from fepost.loading.cycle import Cycle, Load, harmonic_weights, parse_steps
 from fepost.readers.results import Results, StepKind
 from fepost.readers.tensors import Tensor
 
@@ -24,7 +24,9 @@ def choose_cycle(
     steps: str | None,
     load_ratio: float | None,
     loads: Sequence[Load],
-    channels: Path | Floats | None,
+    table: Path | Floats | None,
+    channels: Sequence[Channel],
+    sheet: str | None,
     load_factor: float,
 ) -> Cycle:
     """Constant loads add to any of the three ways."""
@@ -33,10 +35,11 @@ def choose_cycle(
         if load.constant:
             constant[load.step] = constant.get(load.step, 0.0) + load.mean
     varying = [load for load in loads if not load.constant]
-    ways = {"--load-ratio": load_ratio is not None, "--loads": channels is not None, "[[load]]": bool(varying)}
+    ways = {"--load-ratio": load_ratio is not None, "--loads": table is not None, "[[load]]": bool(varying)}
     given = [way for way, is_given in ways.items() if is_given] + (["--steps"] if varying and steps else [])
     if len(given) > 1:
         raise InputError(f"{' and '.join(given)} each settle the cycle. Keep one of them.")
+    steps = steps_of(channels, steps, table is not None)
     check_steps(results, stress, [load.step for load in loads])
     if varying:
         cycle = Cycle(*harmonic_weights(varying), constant, is_harmonic=True, load_factor=load_factor)
@@ -44,8 +47,8 @@ def choose_cycle(
 
     numbers, checks = chosen_steps(results, stress, steps, leave=list(constant))
     weights = None
-    if channels is not None:
-        weights = channel_weights(channels, numbers)
+    if table is not None:
+        weights = read_history(table, numbers, channels, sheet).weights
     elif load_ratio is not None:
         weights = _ratio_weights(results, numbers, load_ratio)
     elif len(set(numbers)) < 2:
@@ -111,23 +114,3 @@ def check_steps(results: Results, stress: Tensor, numbers: Sequence[int]) -> Non
         else:
             continue
         raise InputError(f"Step {number} of {results.name} {problem}. Choose another; `fepost info` lists them.")
-
-
-def channel_weights(channels: Path | Floats, steps: Sequence[int]) -> Floats:
-    """A load table or array, checked to have a row an instant and a column a step."""
-    if isinstance(channels, Path):
-        return checked_weights(read_channels(channels, steps), steps, f"The load table {channels}")
-    return checked_weights(channels, steps, "The array of loads")
-
-
-def checked_weights(weights: Floats, steps: Sequence[int], source: str) -> Floats:
-    if twice := [step for step, count in Counter(steps).items() if count > 1]:
-        raise InputError(f"--steps names step {twice[0]} twice, as two channels. Name it once, and add up its columns.")
-    if weights.shape[1] != len(steps):
-        raise InputError(
-            f"{source} has {weights.shape[1]} load columns for {len(steps)} steps. Give one column a step, in order; "
-            "call a time column 'time'; or choose the steps with --steps."
-        )
-    if len(weights) < 2:
-        raise InputError(f"{source} has fewer than two rows, which is no cycle. Give one row an instant.")
-    return weights

@@ -6,7 +6,6 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from fractions import Fraction
 from functools import cached_property
-from pathlib import Path
 from typing import Self
 
 import numpy as np
@@ -16,9 +15,7 @@ from fepost._core.arrays import Floats, Integers
 from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost._input.settings import Count, Number, Positive, Settings
-from fepost._input.table import Table, read_table
 from fepost.loading.hull import corner_instants
-from fepost.loading.signal import read_array
 
 # A sampled sine misses its peak by at most 0.024%. The risk magnifies that some twenty times.
 _INSTANTS_A_PERIOD = 144
@@ -183,23 +180,3 @@ def _whole_periods(frequencies: list[float]) -> list[int]:
             "periods. Give them as small whole numbers, such as 1 and 3, or give the history with --loads."
         )
     return [int(ratio * common) for ratio in ratios]
-
-
-def read_channels(path: Path, steps: Sequence[int]) -> Floats:
-    """A load table for these steps as (instants, channels), without its time column."""
-    if path.suffix.lower() == ".npy":
-        return read_array(path, "load table")
-    return channels_of(read_table(path, "load table", width=len(steps)), steps)
-
-
-def channels_of(table: Table, steps: Sequence[int]) -> Floats:
-    """As `read_channels`, for a table that is read already."""
-    columns = [column for column in table.filled_columns if column != table.time_column]
-    named = [re.fullmatch(r"step[ _]?(\d+)", table.names[column]) for column in columns]
-    numbers = [int(found[1]) for found in named if found]
-    if sorted(numbers) == sorted(steps) and numbers != list(steps):
-        raise InputError(
-            f"The columns of {table.path} are named for the steps {numbers}, but are taken in order, as {list(steps)}. "
-            f"Give --steps {','.join(map(str, numbers))}, or move the columns."
-        )
-    return np.array([table.numbers(column) for column in columns]).reshape(len(columns), len(table.lines)).T

@@ -18,6 +18,7 @@ from fepost._input.settings import (
     comma_list,
     from_folder,
 )
+from fepost.loading.channels import Channel
 from fepost.materials import NamedMaterial
 from fepost.mesh.units import MEGAPASCALS, MILLIMETRES, unit_name
 
@@ -34,7 +35,7 @@ def _file_or_numbers(value: Any, info: ValidationInfo) -> Any:
     try:
         table = np.asarray(value, dtype=float)
     except (TypeError, ValueError):
-        raise ValueError("give a CSV or .npy file, or numbers with a row an instant.") from None
+        raise ValueError("give a file, or numbers with a row an instant.") from None
     if table.ndim not in (1, 2) or not table.size or not np.isfinite(table).all():
         raise ValueError("give finite numbers, with a row an instant.")
     return table.reshape(len(table), -1)
@@ -81,6 +82,8 @@ class ModelSettings(Settings):
     thickness: Positive | None = None
     steps: Annotated[str, BeforeValidator(_step_list)] | None = None
     loads: FileOrNumbers = None
+    channel: Many[Channel] = ()
+    sheet: str | None = None
     exclude: Many[Selection] = ()
     material: NamedMaterial | None = None
     region: Many[Region] = ()

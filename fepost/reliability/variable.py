@@ -13,7 +13,8 @@ from fepost._core.arrays import Floats
 from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost._input.distribution import Distribution
-from fepost._input.table import read_table
+from fepost._input.tables import read_table
+from fepost._input.units import looks_like_unit, parse_unit
 
 # Beyond this many standard deviations a probability is under 1e-299.
 _FARTHEST = 37.0
@@ -177,14 +178,23 @@ def _from_moments(name: str, given: Distribution, mean: float, std: float) -> An
 
 
 def measured_values(name: str, given: Distribution) -> Floats:
-    """A distribution's measured values, from the job or from a table of one column."""
+    """A distribution's measured values, from the job or from a table of one column, brought to MPa or mm."""
     if given.file is None:
         return np.array(given.values)
     table = read_table(given.file, f"table of {name}", width=1)
-    columns = [column for column in table.filled_columns if column != table.time_column]
+    columns = table.value_columns
     if len(columns) != 1:
         raise InputError(f"{given.file} has {len(columns)} columns. Give the samples of {name} alone, in one.")
-    return table.numbers(columns[0])
+    typed = table.measure(columns[0]).unit
+    if not looks_like_unit(typed):
+        return table.numbers(columns[0])
+    unit = parse_unit(typed)
+    if unit is None or unit.quantity not in ("stress", "length", "number", "strain", "cycles"):
+        raise InputError(
+            f"{given.file} is in {typed}, which cannot be converted. Give {name} in the unit of its key, and head the "
+            "column with no unit."
+        )
+    return table.numbers(columns[0]) * unit.size
 
 
 def _fitted(name: str, given: Distribution) -> Any:

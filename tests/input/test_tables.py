@@ -5,8 +5,8 @@ import pytest
 from meshes import SHAFT, block, stressed
 
 import fepost
-from fepost._input.table import read_table
-from fepost.loading.cycle import read_channels
+from fepost._input.tables import read_table
+from fepost.loading.channels import read_history
 
 CLEAN = "time,bending,torsion\n0,1.5,-0.25\n0.5,-1200.75,2\n1,0,3e-2\n"
 VALUES = [[1.5, -0.25], [-1200.75, 2], [0, 0.03]]
@@ -43,6 +43,10 @@ SAVED = {
 }
 
 
+def read_channels(path, steps):
+    return read_history(path, steps).weights
+
+
 def saved(tmp_path, text, encoding="utf-8", name="table.csv"):
     (tmp_path / name).write_bytes(text.encode(encoding))
     return tmp_path / name
@@ -66,7 +70,8 @@ def test_one_column(tmp_path, text):
 
 def test_names_and_units(tmp_path):
     table = read_table(saved(tmp_path, "Time [s];Stress\n;ksi\n0;1,5\n"), "signal")
-    assert (table.names, table.units, table.time_column) == (("time", "stress"), ("s", "ksi"), 0)
+    assert [(each.name, each.unit) for each in table.headings] == [("time", "s"), ("stress", "ksi")]
+    assert table.time_columns == [0]
 
 
 @pytest.mark.parametrize(

@@ -8,7 +8,7 @@ import numpy as np
 from fepost._core.arrays import Floats
 from fepost._core.errors import InputError
 from fepost._input.settings import as_word
-from fepost._input.table import Table, read_table
+from fepost._input.tables import Table, read_table
 from fepost.crack.loads import Spectrum, cycle_ends
 from fepost.crack.settings import CrackLoad
 from fepost.loading.signal import in_base_unit, read_signal
@@ -20,7 +20,7 @@ _COLUMNS = {
     "min": r"min(imum)?",
     "mean": r"mean",
     "load_ratio": r"load_ratio|ratio|r",
-    "cycles": r"cycles|count|n",
+    "cycles": r"[km]?cycles|count|n",
     "note": r"damage|note|name|comment",
 }
 # The sets of columns that give a cycle. A size alone takes the job's load ratio.
@@ -34,23 +34,23 @@ def read_spectrum(load: CrackLoad) -> Spectrum | None:
     if load.signal:
         return _count(load.signal, load)
     path = load.sequence or load.spectrum
-    return _read_table(path, load.load_ratio) if path else None
+    return _read_table(path, load.load_ratio, load.sheet) if path else None
 
 
 def _count(path: Path, load: CrackLoad) -> Spectrum:
-    signal = read_signal(path, load.column, timed=False)
+    signal = read_signal(path, load.column, timed=False, sheet=load.sheet)
     if signal.looks_like_strain:
         raise InputError(f"{path} holds a strain. Give the stress, or the pressure, in MPa.")
-    return Spectrum.counted(in_base_unit(signal.values, signal.unit, None, False, str(path)))
+    return Spectrum.counted(in_base_unit(signal.values, signal.heading, None, False, str(path)))
 
 
-def _read_table(path: Path, ratio: float | None) -> Spectrum:
-    table = read_table(path, "load table", width=2)
+def _read_table(path: Path, ratio: float | None, sheet: str | None) -> Spectrum:
+    table = read_table(path, "load table", width=2, sheet=sheet)
     columns = _find_columns(table)
     _check_columns(columns.keys() - {"note"}, ratio, path)
 
     def stress(key: str) -> Floats:
-        return in_base_unit(table.numbers(columns[key]), table.units[columns[key]], None, False, str(path))
+        return in_base_unit(table.numbers(columns[key]), table.measure(columns[key]), None, False, str(path))
 
     def refuse(bad: np.ndarray, key: str, problem: str) -> None:
         if bad.any():
@@ -64,7 +64,7 @@ def _read_table(path: Path, ratio: float | None) -> Spectrum:
     else:
         sized, size = "amplitude", 2 * stress("amplitude")
     refuse(size < 0, sized, "gives a negative range")
-    cycles = table.numbers(columns["cycles"])
+    cycles = table.cycles(columns["cycles"])
     refuse((cycles < 0) | (not cycles.any()), "cycles", "is no count of cycles")
     if "max" in columns:
         high = stress("max")

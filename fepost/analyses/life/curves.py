@@ -9,7 +9,7 @@ import numpy as np
 from fepost._core.arrays import Floats, Mask
 from fepost._core.errors import InputError
 from fepost._input.settings import as_word
-from fepost._input.table import Table, read_table
+from fepost._input.tables import Table, read_table
 from fepost.analyses.life.settings import LifeJob
 from fepost.life.curve import LifeCurve, make_life_curve
 from fepost.life.fit import Tests
@@ -25,8 +25,8 @@ _COLUMNS = {
     "stress_range": r"stress_range|delta_sigma|δσ",
     "strain_amplitude": r"(total_)?strain_amplitude|strain|eps(ilon)?_?a|ε_?a",
     "strain_range": r"(total_)?strain_range",
-    "cycles": r"cycles(_to_failure)?|n_?f?|life",
-    "reversals": r"reversals(_to_failure)?|2n_?f?",
+    "cycles": r"(number_of_|life_|n_)?[km]?cycles(_to_failure)?|n_?f?|(fatigue_)?life",
+    "reversals": r"(number_of_|life_)?reversals(_to_failure)?|2n_?f?",
     "runout": r"run_?outs?|censored|suspended|survived",
     "failed": r"failed|failure|fractured?|broken",
     "label": r"no\.?|nr\.?|#|id|number|name|test|specimen|comments?|notes?|remarks?|",
@@ -58,7 +58,9 @@ def read_tests(path: Path, runout_cycles: float | None, is_strain: bool) -> Test
     amplitude = _amplitudes(table, columns, "strain" if is_strain else "stress", may_be_unnamed=True)
     if amplitude is None or not columns.keys() & {"cycles", "reversals"}:
         raise InputError(f"{path} needs a column headed amplitude or range, and one headed cycles or reversals.")
-    cycles = _positive(table, columns["cycles"]) if "cycles" in columns else _positive(table, columns["reversals"]) / 2
+    counted = columns["cycles"] if "cycles" in columns else columns["reversals"]
+    _positive(table, counted)
+    cycles = table.cycles(counted, is_reversals="cycles" not in columns)
     runout = cycles >= (runout_cycles or math.inf)
     for key in columns.keys() & {"runout", "failed"}:
         runout |= _flags(table, columns[key]) == (key == "runout")
@@ -82,7 +84,7 @@ def _amplitudes(table: Table, columns: dict[str, int], quantity: str, may_be_unn
     if key is None:
         return None
     column, where = columns[key], f"{table.path}, column {columns[key] + 1}"
-    values = in_base_unit(_positive(table, column), table.units[column], None, quantity == "strain", where)
+    values = in_base_unit(_positive(table, column), table.measure(column), None, quantity == "strain", where)
     if values.max() > STRONGEST_METAL:
         raise InputError(f"{where} reaches {values.max():g} MPa. Are the columns swapped, or is it in Pa?")
     return values / 2 if key.endswith("range") else values

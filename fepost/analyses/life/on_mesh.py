@@ -1,13 +1,11 @@
 """Reads a job's channel histories, builds the model under them, and has its life found."""
 
 from dataclasses import replace
-from pathlib import Path
 
 import numpy as np
 
 from fepost._core.arrays import Floats
 from fepost._core.errors import InputError
-from fepost._input.table import read_table
 from fepost.analyses.life.curves import life_curve
 from fepost.analyses.life.settings import Event, LifeJob
 from fepost.analyses.life.units import event_duration, life_units
@@ -16,8 +14,9 @@ from fepost.life.field import Duty
 from fepost.life.on_model import assess_model
 from fepost.life.result import LifeResult
 from fepost.loading.base_states import on_base_states
-from fepost.loading.choice import channel_weights, checked_weights, chosen_steps
-from fepost.loading.cycle import Cycle, channels_of
+from fepost.loading.channels import read_history, steps_of
+from fepost.loading.choice import chosen_steps
+from fepost.loading.cycle import Cycle
 from fepost.loading.signal import duration_of
 from fepost.materials import Material
 from fepost.model.build import build_model, find_stress
@@ -30,7 +29,8 @@ def life_on_mesh(job: LifeJob, results: Results) -> LifeResult:
     if job.material is None and (job.sn or not job.region):
         job = job.model_copy(update={"material": Material()})
     stress = find_stress(results, job)
-    steps, checks = chosen_steps(results, stress, job.steps)
+    listed = steps_of(job.channel, job.steps, bool(job.event) or job.loads is not None)
+    steps, checks = chosen_steps(results, stress, listed)
     duty, durations = _duty(job, steps)
     units = life_units(job, durations)
     if duty.channels is None:
@@ -59,7 +59,7 @@ def _duty(job: LifeJob, steps: tuple[int, ...]) -> tuple[Duty, list[float | None
     """The duty cycle, and each event's duration."""
     events, channels = job.events, None
     if job.event or job.loads is not None:
-        tables, timed = zip(*(_channels(event, steps) for event in events), strict=True)
+        tables, timed = zip(*(_channels(job, event, steps) for event in events), strict=True)
         channels = np.concatenate([table * event.load_factor for table, event in zip(tables, events, strict=True)]).T
         sizes = [len(table) for table in tables]
     elif len(steps) < 2:
@@ -73,11 +73,9 @@ def _duty(job: LifeJob, steps: tuple[int, ...]) -> tuple[Duty, list[float | None
     return duty, [event_duration(*each) for each in zip(events, sizes, timed, strict=True)]
 
 
-def _channels(event: Event, steps: tuple[int, ...]) -> tuple[Floats, float | None]:
+def _channels(job: LifeJob, event: Event, steps: tuple[int, ...]) -> tuple[Floats, float | None]:
     if event.loads is None:
         raise InputError('An [[event]] has no loads. Give each one loads = "channels.csv".')
-    if not isinstance(event.loads, Path) or event.loads.suffix.lower() == ".npy":
-        return channel_weights(event.loads, steps), None
-    table = read_table(event.loads, "load table", width=len(steps))
-    weights = checked_weights(channels_of(table, steps), steps, f"The load table {event.loads}")
-    return weights, duration_of(table, bool(event.duration or event.sample_rate))
+    history = read_history(event.loads, steps, job.channel, event.sheet)
+    timed = bool(event.duration or event.sample_rate)
+    return history.weights, duration_of(history.table, history.columns, len(history.weights), timed)

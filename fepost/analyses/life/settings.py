@@ -20,6 +20,7 @@ class Record(Settings):
     signal: FileOrNumbers = None
     loads: FileOrNumbers = None
     column: str | int | None = None
+    sheet: str | None = None
     duration: Positive | None = None
     sample_rate: Positive | None = None
     load_factor: Positive = 1.0
@@ -35,7 +36,7 @@ class Event(Record):
     """One record of a duty cycle, and how often it comes in a row."""
 
     name: str | None = None
-    repeats: Positive = 1.0
+    repeats: Annotated[Positive, Field(le=1e15)] = 1.0
 
 
 class LifeUnit(Settings):
@@ -108,12 +109,13 @@ class LifeJob(DamageSettings, ModelSettings, Record):
 
     @property
     def events(self) -> tuple[Event, ...]:
-        """The duty cycle, with the job's `column`, `sample_rate` and `load_factor` carried into each event."""
+        """The duty cycle, with the job's `column`, `sheet`, `sample_rate` and `load_factor` carried into each event."""
         own = Event.model_construct(signal=self.signal, loads=self.loads, duration=self.duration)
         return tuple(
             each.model_copy(
                 update={
                     "column": self.column if each.column is None else each.column,
+                    "sheet": each.sheet or self.sheet,
                     "sample_rate": None if each.duration else each.sample_rate or self.sample_rate,
                     "load_factor": each.load_factor * self.load_factor,
                 }

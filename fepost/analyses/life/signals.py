@@ -12,7 +12,7 @@ from fepost.life.result import LifeResult
 from fepost.loading.signal import Signal, in_base_unit, read_signal
 from fepost.materials import Material
 
-_MESH_KEYS = {"region", "exclude", "steps", "field", "equivalent_stress", "loads"}
+_MESH_KEYS = {"region", "exclude", "steps", "field", "equivalent_stress", "loads", "channel"}
 
 
 def life_of_signals(job: LifeJob) -> LifeResult:
@@ -24,7 +24,8 @@ def life_of_signals(job: LifeJob) -> LifeResult:
     stated = job.strain_unit if is_strain else job.stress_unit
     signals, durations = [], []
     for record, event in zip(records, events, strict=True):
-        signals.append(in_base_unit(record.values, record.unit, stated, is_strain, _name(event)) * event.load_factor)
+        values = in_base_unit(record.values, record.heading, stated, is_strain, _name(event), event.load_factor != 1)
+        signals.append(values * event.load_factor)
         durations.append(event_duration(event, len(record.values), record.duration))
     curve, repeats = life_curve(job, job.material or Material(), is_strain), [event.repeats for event in events]
     location, checks = count_signals(
@@ -50,7 +51,7 @@ def _read(event: Event) -> Signal:
     if event.signal is None:
         raise InputError('There is nothing to count. Give signal = "stress.csv", or results with their loads.')
     if isinstance(event.signal, Path):
-        signal = read_signal(event.signal, event.column, bool(event.duration or event.sample_rate))
+        signal = read_signal(event.signal, event.column, bool(event.duration or event.sample_rate), event.sheet)
     elif event.signal.shape[1] == 1:
         signal = Signal(event.signal[:, 0])
     else:

@@ -92,7 +92,9 @@ def model_of(results: Results, job: RunJob) -> Model:
         steps=job.steps,
         load_ratio=job.load_ratio,
         loads=job.load,
-        channels=job.loads,
+        table=job.loads,
+        channels=job.channel,
+        sheet=job.sheet,
         load_factor=job.load_factor,
     )
     if job.strain_field:

@@ -32,7 +32,8 @@ class Request:
 
 
 def is_job_file(source: Any) -> bool:
-    return isinstance(source, str | os.PathLike) and Path(source).suffix.lower() == ".toml"
+    """Notepad adds .txt to the name that it is given."""
+    return isinstance(source, str | os.PathLike) and Path(source).name.lower().endswith((".toml", ".toml.txt"))
 
 
 def make_request(source: Any, settings: Mapping[str, Any]) -> Request:
@@ -100,6 +101,8 @@ def _overridden(job: RunJob, flags: RunJob) -> RunJob:
     update = {key: getattr(flags, key) for key in flags.model_fields_set}
     if update.keys() & CYCLE_KEYS:
         update = {"load_ratio": None, "loads": None, "load": tuple(each for each in job.load if each.constant)} | update
+        if update["loads"] is None:
+            update.setdefault("channel", ())
     for key in update.keys() & {"exclude", "accept"}:
         update[key] = getattr(job, key) + update[key]
     return job.model_copy(update=update)
