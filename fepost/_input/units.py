@@ -4,6 +4,7 @@ import math
 import re
 import unicodedata
 from dataclasses import dataclass
+from functools import lru_cache
 
 _POUND, _KILOPOND, _INCH = 4.4482216152605, 9.80665, 25.4
 _FORCES = {
@@ -74,6 +75,7 @@ class Unit:
     size: float
 
 
+@lru_cache(maxsize=1024)
 def parse_unit(typed: str) -> Unit | None:
     """The meaning of a unit such as "ksi", "kN·m" or "10^3 cycles", or None where it is not understood."""
     if not typed.strip() or len(typed) > _LONGEST:

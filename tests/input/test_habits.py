@@ -1,7 +1,6 @@
 """Signals, tests, spectra and samples with the habits of people and loggers. None may change a number silently."""
 
 import random
-import re
 
 import numpy as np
 import pytest
@@ -96,6 +95,8 @@ def test_what_stands_round_the_numbers(saved, text):
         ("All values in ksi\nstress\n1\n2", None, "speaks of ksi"),
         ("stress\n1\n9.9e37\n2", None, "row 3"),
         ("stress\n1\n2\noverload", None, "row 4"),
+        ("stress\n1\n2\nabout 0.5", None, "row 4"),
+        ('time,stress\n0,1\n1,2\n"2,3', None, "row 4"),
         ("time,stress\n0,1\nSum,3\n1,2", None, "row 3.*'Sum'"),
         ("time,stress\n01/02/2024 10:00:00,1\n02/02/2024 10:00:00,2", None, "day or the month"),
         ("time,stress\n0,1,5\n1,2,5", None, "headings that do not match"),
@@ -224,19 +225,13 @@ def with_random_habits(rng, stress):
 
 
 def test_random_habits_give_the_clean_signal(saved):
-    rng, refused = random.Random(14), []
+    rng = random.Random(14)
     for _ in range(600):
         stress = [rng.uniform(-300, 300) for _ in range(rng.randrange(3, 12))]
         text, heading = with_random_habits(rng, stress)
-        try:
-            values, duration = measured(saved(text), heading)
-        except fepost.InputError as error:
-            refused.append(f"{text}\n{error}")
-            assert re.search("heading|thousands|column", str(error)), refused[-1]
-            continue
+        values, duration = measured(saved(text), heading)
         assert values == pytest.approx(stress, abs=1e-4), text
         assert duration == pytest.approx(len(stress) / 4), text
-    assert not refused, "\n\n".join([str(len(refused)), *refused[:6]])
 
 
 def test_a_damaged_cell_is_never_passed_over(saved):

@@ -108,8 +108,8 @@ def test_random_changes_give_a_table_or_a_message(tmp_path):
             letters[place] = rng.choice([*',;\t"\n #.-e1x[(', ""])
         try:
             assert np.isfinite(read_channels(saved(tmp_path, "".join(letters)), (1, 2))).all()
-        except fepost.InputError:
-            refused += 1
+        except fepost.InputError as error:
+            refused += "load columns for" not in str(error)  # such a table was read, but has another width
     assert 200 < refused < 950
 
 

@@ -98,7 +98,7 @@ def find_layout(lines: list[Line], delimiter: str | None, path: Path) -> Layout:
     above = head[: data[0].index]
     if delimiter is None:
         has_dates = bool(re.search(r"\d \d\d?:\d\d", data[0].text) and stamps.IN_A_LINE.search(data[0].text))
-        if has_dates and not any(re.match(r"dat(e|um)\s", row.text, re.IGNORECASE) for row in above[-2:]):
+        if has_dates and not any(re.match(r"dat(e|um)\s+[a-z]", row.text, re.IGNORECASE) for row in above[-2:]):
             width -= 1
         above = [_regrouped(row, width) for row in above]
 
@@ -191,6 +191,14 @@ def _headings(names: list[str], units: list[str]) -> list[Heading]:
     return [parse_heading(name, unit) for name, unit in zip(names, units, strict=False)]
 
 
+def _is_remark(row: _Row, width: int) -> bool:
+    """Words that cannot be a damaged row, as "overload" or "about 0.5" can in a table of one column."""
+    if row.has_numbers or row.text.count('"') % 2:
+        return False
+    has_a_value = re.search(r"\d[.,]\d", row.text)
+    return len(row.cells) < width or (" " in row.text.strip() and not has_a_value)
+
+
 def _without_footer(body: list[Line], delimiter: str | None, headings: list[Heading], path: Path) -> list[Line]:
     """Totals and closing remarks go. Other text stays, and is refused in its place."""
     tail = [
@@ -203,7 +211,7 @@ def _without_footer(body: list[Line], delimiter: str | None, headings: list[Head
         first = tail[last + 1 - tail[0].index]
         label = next(filter(None, first.cells), "")
         is_set_apart = body[last + 1][0] - body[last][0] > body[last][0] - body[max(last - 1, 0)][0] > 0
-        is_remark = not first.has_numbers and (len(first.cells) < len(headings) or " " in first.text.strip())
+        is_remark = _is_remark(first, len(headings))
         is_footer = _FOOTER.fullmatch(label) or is_set_apart or is_remark or label.endswith(":")
         return body[: last + 1] if is_footer else body
     for row in reversed(tail[1:]):  # every row has a label, so only the label can tell
