@@ -10,7 +10,7 @@ from contextlib import closing
 from typing import Any, TypeVar
 from urllib.parse import urlsplit
 
-from fepost._core.errors import InputError
+from fepost._core.errors import InputError, missing_extra
 from fepost._core.threads import thread_count, using_threads
 from fepost._version import __version__
 
@@ -61,9 +61,7 @@ def _connect(address: str) -> Any:
     try:
         from distributed import Client
     except ImportError:
-        raise InputError(
-            "--scheduler needs dask.distributed, which is not installed. Add it with: pip install 'fepost[cluster]'"
-        ) from None
+        raise missing_extra("--scheduler", "dask[distributed]", "cluster") from None
     try:
         if not address.strip():  # Dask would start a cluster of its own
             raise ValueError("the address is empty")

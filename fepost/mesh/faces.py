@@ -128,11 +128,27 @@ def _marks(points: Floats) -> Integers:
     return marks
 
 
+def repeated_cells(mesh: Mesh, cells: Integers, marks: Integers | None = None) -> Mask:
+    """For each of these cells, whether an earlier one has its corners in the same places."""
+    marks = _marks(mesh.points) if marks is None else marks
+    keys = np.zeros(len(mesh.cell_types), np.uint64)
+    for cell_type, members in mesh.by_type(cells):
+        starts = mesh.offsets[members]
+        keys[members] = sum(
+            marks[mesh.connectivity[starts + at]] for at in range(len(SHAPES[cell_type].family.corners))
+        )
+    is_repeated = np.zeros(len(cells), dtype=bool)
+    if not np.diff(np.sort(keys[cells])).all():
+        is_repeated[:] = True
+        is_repeated[np.unique(keys[cells], return_index=True)[1]] = False
+    return is_repeated
+
+
 def free_faces(mesh: Mesh, cells: Integers) -> list[FaceBlock]:
     """The faces of these solids, and the edges of these flat cells, that no other of them has in the same place."""
     # A face is known by the sum of the marks of its distinct corners, so that one sort finds those that come only once.
     marks, blocks, keys = _marks(mesh.points), [], []
-    for cell_type, members in mesh.by_type(cells):
+    for cell_type, members in mesh.by_type(cells[~repeated_cells(mesh, cells, marks)]):
         family, starts = SHAPES[cell_type].family, mesh.offsets[members]
         corners = [marks[mesh.connectivity[starts + at]] for at in range(len(family.corners))]
         for number, face in enumerate(faces(cell_type)):

@@ -1,15 +1,17 @@
 """Builds the model: which cells are assessed, their volumes and their zones."""
 
+from dataclasses import replace
+
 import numpy as np
 
-from fepost._core.arrays import Mask
+from fepost._core.arrays import Integers, Mask
 from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.loading.choice import check_steps
 from fepost.loading.cycle import Cycle
 from fepost.mesh.cells import SHAPES, cell_type_name
 from fepost.mesh.geometry import Geometry
-from fepost.mesh.mesh import Mesh
+from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.mesh.sites import blocks_within, used_sites
 from fepost.mesh.units import Units
 from fepost.model.checks import check_model
@@ -50,6 +52,10 @@ def build_model(
     is_plane = settings.idealisation not in (None, "shell")
     checks = [check for check in results.checks if not (check.if_shells and is_plane)]
     checks += [*stress.checks, *flat.checks]
+    if settings.idealisation == "plane_strain" and _is_zz_padding(stress, cycle, flat.idealisations[assessed]):
+        stress = replace(stress, has_zz=False)
+        text = f"The zz of '{stress.name}' is zero everywhere, as in a padded plane tensor. It is taken as ν·(xx + yy)."
+        checks.append(Check("element", "note", text, "If the model is in plane stress, say so with --idealisation."))
 
     geometry = Geometry(mesh, units.millimetres, flat.depth)
     volumes, folded = geometry.volumes(np.flatnonzero(assessed))
@@ -87,6 +93,12 @@ def build_model(
         _require_strain_beside_stress(model, strain)
     checks += check_model(model, settings)
     return model
+
+
+def _is_zz_padding(stress: Tensor, cycle: Cycle, idealisations: Integers) -> bool:
+    if not stress.has_zz or (idealisations != Idealisation.PLANE_STRAIN).any():
+        return False
+    return not any(np.nan_to_num(stress.load(step)[:, 2]).any() for step in {*cycle.steps, *cycle.constant})
 
 
 def _nothing_to_assess(results: Results, set_aside: dict[str, int]) -> InputError:

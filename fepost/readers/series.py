@@ -15,6 +15,7 @@ from fepost.mesh.deformation import has_turned
 from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites
 from fepost.readers.results import Field, Kinematics, Results, Step
+from fepost.readers.unneeded import is_stress
 
 # Shares of the model's size: the rounding of coordinates, and the most that is taken for deformation.
 _ROUNDING = 1e-5
@@ -71,10 +72,13 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
         for field in member.fields:
             known, loaders = fields.setdefault((field.name, field.sites.location), (field, {}))
             if known.layout != field.layout or not same_sites(known.sites, field.sites):
-                raise InputError(
+                error = InputError(
                     f"In {label}, {field.name} has other components or covers other cells than earlier in the series. "
                     "Write every instant with the same output request."
                 )
+                if is_stress(field.name):
+                    raise error
+                field = replace(field, load=partial(_refuse, error))
             for number in numbers if field.steps is None else field.steps:
                 loaders[numbers[number]] = partial(field.load, number)
                 if field.load_imaginary:
@@ -101,6 +105,10 @@ def _renumbered(step: Step, numbers: dict[int, int], earlier_solver_steps: int) 
 def _joined(field: Field, loaders: Loaders, imaginary: Loaders | None) -> Field:
     load_imaginary = partial(_load, imaginary) if imaginary else None
     return replace(field, load=partial(_load, loaders), steps=tuple(loaders), load_imaginary=load_imaginary)
+
+
+def _refuse(error: InputError, number: int) -> Floats:
+    raise error
 
 
 def _load(loaders: Loaders, number: int) -> Floats:

@@ -10,7 +10,7 @@ from typing import Any, Protocol, TypeAlias
 
 from fepost._core.errors import InputError
 from fepost.readers.in_memory import is_grid, join_grids
-from fepost.readers.registry import is_vtk_step, read_file
+from fepost.readers.registry import first_file, is_vtk_step, read_file
 from fepost.readers.results import Results, Step
 from fepost.readers.series import join_series
 
@@ -87,6 +87,10 @@ def expand_pattern(path: Path) -> list[Path]:
 
 def _read_files(paths: list[Path]) -> Results:
     _require_each_once(paths)
+    one_a_result: dict[Path, Path] = {}
+    for path in paths:
+        one_a_result.setdefault(first_file(path), path)
+    paths = list(one_a_result.values())
     if len(paths) > 1 and all(map(is_vtk_step, paths)):
         from fepost.readers.vtk.datasets import read_series
 

@@ -46,6 +46,7 @@ class Tensor:
     load: Callable[[int], Floats]
     has_zz: bool = True
     is_complex: bool = False
+    unnamed_order: tuple[str, ...] = ()  # how six components were read that the file does not name
 
 
 def imaginary_part(step: int) -> int:
@@ -95,9 +96,10 @@ def find_tensor(
     load = partial(_load, field, title, held, columns, shear_factor)
     if is_matrix:
         load(steps[-1].number)  # refuses a matrix that is not symmetric before any work is done
-    return Tensor(
-        field.name, field.sites, steps, tuple(checks), load, bool(columns[2]), field.load_imaginary is not None
-    )
+    is_unnamed = field.components is None and all(len(each) == 1 and each[0] < 6 for each in columns)
+    order = tuple(name for _, name in sorted(zip(columns, COMPONENTS, strict=True))) if is_unnamed else ()
+    is_complex = field.load_imaginary is not None
+    return Tensor(field.name, field.sites, steps, tuple(checks), load, bool(columns[2]), is_complex, order)
 
 
 def _steps_in_words(numbers: Sequence[int]) -> str:

@@ -1,6 +1,5 @@
 """What to tell someone whose file is of a format that fepost does not read."""
 
-import re
 from collections.abc import Iterable
 from pathlib import Path
 
@@ -27,7 +26,7 @@ _ADVICE = {
     ".xdb": ("a Nastran database, whose format is closed", _OP2),
     ".f06 .pch": ("a Nastran listing", _OP2),
     ".bdf .nas .fem": ("a Nastran deck, with no results", _OP2),
-    ".d3plot": ("an LS-DYNA result", _PARAVIEW),
+    ".k .key .dyn": ("an LS-DYNA deck, with no results", "Solve it, and give the file d3plot."),
     ".case .encas": ("an EnSight case", _PARAVIEW),
     ".cgns .plt .szplt .bp": ("of a format that ParaView reads", _PARAVIEW),
     ".mph .mphbin .mphtxt": ("a COMSOL file", "Export the six stress components with Results > Export > Data as .vtu."),
@@ -45,7 +44,7 @@ _ADVICE = {
 
 
 def unknown_format(path: Path, readable: Iterable[str]) -> InputError:
-    suffix = ".d3plot" if re.search(r"d3plot\d*$", path.name.lower()) else path.suffix.lower()
+    suffix = path.suffix.lower()
     for suffixes, (what, remedy) in _ADVICE.items():
         if suffix in suffixes.split():
             return InputError(f"fepost does not read {path}: it is {what}. {remedy}")

@@ -100,7 +100,7 @@ def test_a_cluster_that_cannot_work_is_refused(batch, design, monkeypatch):
     monkeypatch.setattr(cluster, "_CONNECTING", 0.3)
     assert batch(*files, "--scheduler", address).refused("cannot be reached")
     monkeypatch.setitem(sys.modules, "distributed", None)
-    assert batch(*files, "--scheduler", address).refused("pip install 'fepost[cluster]'")
+    assert batch(*files, "--scheduler", address).refused('pip install "dask[distributed]"', '".[cluster]"')
     assert batch(*files).status == 0
 
 

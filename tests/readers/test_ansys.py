@@ -196,7 +196,7 @@ def test_text_gets_a_plain_message(tmp_path):
 def test_the_missing_library_gets_the_install_line(tmp_path, monkeypatch):
     monkeypatch.setattr(child, "find_spec", lambda name: None)
     np.array([100, 0, 12, *[0] * 200], "<i4").tofile(tmp_path / "a.rst")
-    with pytest.raises(InputError, match="pip install ansys-mapdl-reader"):
+    with pytest.raises(InputError, match='pip install "ansys-mapdl-reader"'):
         fepost.read(tmp_path / "a.rst")
 
 

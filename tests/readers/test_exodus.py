@@ -1,5 +1,7 @@
 """Exodus II: real files, and files written here with known values."""
 
+import shutil
+
 import numpy as np
 import pytest
 from meshes import ALL_SOLIDS, C, block
@@ -219,3 +221,41 @@ def test_damage(tmp_path):
     path = write_cells(tmp_path / "a.e", [spelt("stress_{}"), spelt("stress_{}_1") | spelt("stress_{}_2")])
     (tmp_path / "damaged").mkdir()
     assert assert_survives_damage(path, tmp_path / "damaged", trials=600) >= 200
+
+
+def test_pieces(tmp_path):
+    grids = one_model()
+    for number, cells in enumerate(np.array_split(np.arange(grids[0].n_cells), 3)):
+        parts = [grid.extract_cells(cells) for grid in grids]
+        stress = np.array([part["stress"] for part in parts])
+        nodal = {f"stress_{name}": stress[..., column] for column, name in enumerate(KNOWN)}
+        sizes = {"num_elems_global": grids[0].n_cells}
+        write_exodus(tmp_path / f"out.e.3.{number}", parts[0].points, blocks_of(parts[0]), nodal, sizes=sizes)
+    assert_same_answer(tmp_path / "out.e.3.1")
+    assert len(fepost.read(tmp_path / "out.e.3.*").steps) == 3
+    (tmp_path / "out.e.3.2").unlink()
+    with pytest.raises(InputError, match=r"out\.e\.3\.2 is missing"):
+        fepost.read(tmp_path / "out.e.3.0")
+
+
+def test_pieces_with_one_point_and_with_many_share_a_field(tmp_path):
+    write_cells(tmp_path / "out.e.2.0", [spelt("stress_{}")], ["HEX8"])
+    write_cells(tmp_path / "out.e.2.1", [spelt("stress_{}_1", 2) | spelt("stress_{}_2", 3)], ["HEX8"])
+    np.testing.assert_allclose(last_stress(tmp_path / "out.e.2.0")[1], np.outer([1, 2, 3], VALUES))
+
+
+def test_real_pieces_have_the_joined_mesh():
+    def centres(name):
+        mesh = fepost.read(shared(f"wanted_files/exodus_pieces/{name}")).mesh
+        return mesh.points[mesh.nodes_of(np.argsort(mesh.cell_ids))].mean(axis=1)
+
+    np.testing.assert_allclose(centres("cuboid_01.gold.e.4.2"), centres("cuboid_01.gold.e"), atol=1e-12)
+
+
+def test_a_scalar_and_a_tensor_of_one_name(tmp_path):
+    numbered = {f"plastic_strain_{number}": 0.001 for number in range(1, 10)}
+    path = write_cells(
+        tmp_path / "a.e", [spelt("stress_{}") | {"plastic_strain": 0.001}, spelt("stress_{}") | numbered]
+    )
+    np.testing.assert_allclose(last_stress(path)[1], [VALUES, VALUES])
+    np.testing.assert_allclose(last_stress([path, shutil.copy(path, tmp_path / "b.e")])[1], [VALUES, VALUES])

@@ -4,7 +4,7 @@ from meshes import ALL_SOLIDS, C, block, turned
 from one_model import QUADRATIC, assert_same_answer, assert_survives_damage, one_model, stress_at
 from scipy.spatial.transform import Rotation
 from support import shared
-from writers.fil import ABAQUS_ORDER, NAMES, REQUEST, elements_of, head, increment, point, record, write_fil
+from writers.fil import ABAQUS_ORDER, NAMES, REQUEST, as_binary, elements_of, head, increment, point, record, write_fil
 
 import fepost
 from fepost.mesh.cells import SHAPES
@@ -170,7 +170,8 @@ def test_lines_may_break_anywhere_and_lose_their_blanks(saved, shift, line_end):
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        ("\0\x10\0\0\x09\0\0\0", "abaqus ascfil job=job"),
+        ("\0\0\x10\0\0\0\0\x09", "abaqus ascfil job=job"),
+        ("\0\x10\0\0\x09\0\0\0", "stops before the end"),
         ("solid cube", "not an Abaqus results file"),
         (TETRA + increment([ROW])[:400], "stops before the end of an increment"),
         (TETRA + increment([point(11, 1, STORED)]), "element or node 11, which is not listed"),
@@ -192,3 +193,19 @@ def test_damage(tmp_path):
     (tmp_path / "damaged").mkdir()
     path = write_fil(tmp_path / "job.fil", one_model(C.HEXAHEDRON), 2)
     assert assert_survives_damage(path, tmp_path / "damaged") > 50
+
+
+@pytest.mark.parametrize("position", [2, 4])
+def test_binary(tmp_path, monkeypatch, position):
+    monkeypatch.setattr("fepost.readers.abaqus.binary._WINDOW", 333)
+    path = write_fil(tmp_path / "job.fil", one_model(), position)
+    path.write_bytes(as_binary(path.read_text()))
+    assert_same_answer(path)
+
+
+def test_binary_damage(tmp_path):
+    path = tmp_path / "job.fil"
+    path.write_bytes(as_binary(TETRA + increment([ROW]) + increment([ROW], 2)))
+    assert tensor(path).load(2).tolist() == [KNOWN]
+    (tmp_path / "damaged").mkdir()
+    assert assert_survives_damage(path, tmp_path / "damaged") >= 50

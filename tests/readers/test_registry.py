@@ -62,7 +62,7 @@ def test_a_broken_add_on_is_named(tmp_path, install, source, message):
     [
         ("a.odb", "abaqus.md"),
         ("a.H3D", "op2"),
-        ("d3plot01", "ParaView"),
+        ("d3plot01", "d3plot does not exist"),
         ("a.inp", "deck"),
         ("a.xyz", r"one of: \.frd"),
     ],
@@ -78,8 +78,8 @@ def test_other_formats_get_advice(tmp_path, name, advice):
     [
         ("out.e-s002", "not an Exodus II file"),
         ("out.EXO.1.0", "not an Exodus II file"),
-        ("out.e.4.0", "one of 4 partitions.*epu"),
-        ("out.e-s002.16.03", "one of 16 partitions"),
+        ("out.e.4.0", "out.e.4.1 is missing"),
+        ("out.e-s002.16.03", "out.e-s002.16.00 is missing"),
     ],
 )
 def test_names_of_exodus_files(tmp_path, name, message):

@@ -142,3 +142,22 @@ def test_damage(path, tmp_path):
     assert (
         assert_survives_damage(write_vmap(path, [block(divisions=(2, 1, 1))], stress_at, 4), tmp_path / "copies") >= 50
     )
+
+
+@pytest.mark.parametrize("moved", [("GEOMETRY", "VARIABLES", "SYSTEM"), ("GEOMETRY", "VARIABLES")])
+def test_the_newer_layout(path, moved):
+    with h5py.File(write_vmap(path, one_model()[:1], stress_at, 6), "a") as file:
+        file.create_group("VMAP/SIMULATION")
+        for name in moved:
+            file.move(f"VMAP/{name}", f"VMAP/SIMULATION/{name}")
+    assert_same_answer(path)
+
+
+def test_a_broken_variable_that_is_not_needed(path):
+    with h5py.File(write_vmap(path, one_model()[:1], stress_at, 6), "a") as file:
+        part = next(iter(file[LAST].values()))
+        part["BARE/MYVALUES"] = part["STRAY/MYVALUES"] = [1.0]
+        part["STRAY/MYGEOMETRYIDS"] = [987654]
+        part["STRAY"].attrs.update(MYLOCATION=2, MYDIMENSION=1)
+    assert any("STRAY is not read" in check.text for check in fepost.read(path).checks)
+    assert_same_answer(path)

@@ -1,4 +1,6 @@
-"""Writes Abaqus ASCII results files."""
+"""Writes Abaqus results files."""
+
+import struct
 
 import numpy as np
 
@@ -65,3 +67,33 @@ def write_fil(path, grids, position):
         text += increment(records, step, step)
     path.write_text(text)
     return path
+
+
+def as_binary(text):
+    """The same records in blocks of 512 words. The unused half of a whole number's word is left dirty."""
+    text, words = "".join(line.ljust(80) for line in text.splitlines()), []
+
+    def next_word(at):
+        if text[at] == "A":
+            return text[at + 1 : at + 9].encode(), at + 9
+        if text[at] == "I":
+            end = at + 3 + int(text[at + 1 : at + 3])
+            return struct.pack("<ii", int(text[at + 3 : end]), -7), end
+        return struct.pack("<d", float(text[at + 1 : at + 23].replace("D", "E"))), at + 23
+
+    at = text.find("*")
+    while at >= 0:
+        length, at = next_word(at + 1)
+        key, at = next_word(at)
+        count = struct.unpack("<ii", length)[0] - 2
+        if struct.unpack("<ii", key)[0] == 2001:  # it fills its block
+            padding = -(len(words) + 2) % 512
+            words += [struct.pack("<q", padding + 2), key, *[bytes(8)] * padding]
+        else:
+            words += [length, key]
+            for _ in range(count):
+                value, at = next_word(at)
+                words.append(value)
+        at = text.find("*", at)
+    mark = struct.pack("<i", 4096)
+    return b"".join(mark + b"".join(words[start : start + 512]) + mark for start in range(0, len(words), 512))

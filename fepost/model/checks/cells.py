@@ -1,10 +1,11 @@
-"""Whether the cells that were not assessed may carry load."""
+"""Whether the cells that were not assessed may carry load, and whether any cell is there twice."""
 
 import numpy as np
 
 from fepost._core.arrays import Mask
 from fepost._core.checks import Check
 from fepost.mesh.cells import SHAPES, CellType, cell_type_name
+from fepost.mesh.faces import repeated_cells
 from fepost.mesh.incidence import lying_on
 from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.model.model import Model
@@ -30,6 +31,20 @@ def check_cells(model: Model, settings: ModelSettings) -> list[Check]:
         "If these cells are checked another way, leave them out with [[exclude]], or give --accept unassessed."
     )
     return [Check("unassessed", "blocks", text, remedy)]
+
+
+def check_repeats(model: Model) -> list[Check]:
+    """Shells are left alone, as the plies of a laminate may share their nodes."""
+    cells = np.flatnonzero(model.assessed & (model.idealisations != Idealisation.SHELL))
+    repeats = cells[repeated_cells(model.mesh, cells)]
+    if not repeats.size:
+        return []
+    text = (
+        f"{len(repeats):,} cells, such as cell {model.mesh.cell_ids[repeats[0]]}, duplicate another, so their volume "
+        "counts twice."
+    )
+    remedy = "Write each cell once. If the solver had them twice too, it found too low a stress: solve again."
+    return [Check("mesh", "caution", text, remedy)]
 
 
 def counted(set_aside: dict[str, int]) -> str:

@@ -1,12 +1,11 @@
-"""Abaqus results files (.fil) in ASCII. The records are those of "Results File" in the Abaqus Output Guide."""
+"""Abaqus results files (.fil), ASCII or binary. The records are those of "Results File" in the Abaqus Output Guide."""
 
-import mmap
 import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import dataclass, replace
 from functools import partial
-from itertools import pairwise, product
+from itertools import product
 from pathlib import Path
 
 import numpy as np
@@ -15,6 +14,7 @@ from fepost._core.arrays import Floats, Integers
 from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.mesh import Idealisation, Mesh
+from fepost.readers.abaqus.binary import MARK, BinaryFile
 from fepost.readers.abaqus.model import read_mesh
 from fepost.readers.abaqus.output import (
     AVERAGED,
@@ -28,16 +28,16 @@ from fepost.readers.abaqus.output import (
     sites_of,
 )
 from fepost.readers.abaqus.points import COMPONENTS, PLACES_A_CELL
-from fepost.readers.abaqus.records import LINE_LENGTH, Words, records
+from fepost.readers.abaqus.records import END, INCREMENT, MODE, AsciiFile, Span
 from fepost.readers.files import Stamp, damaged, opened
 from fepost.readers.ids import IdIndex
 from fepost.readers.perturbations import with_base_states
 from fepost.readers.results import Field, Results, Step, StepKind
+from fepost.readers.unneeded import left_unread
 
-_INCREMENT, _END, _MODE, _REQUEST = 2000, 2001, 1980, 1911
+_File = AsciiFile | BinaryFile
+_REQUEST = 1911
 _STRESS = 11
-# The start of an increment or of a mode. A line may break anywhere in it.
-_STATE = re.compile(rb"\*\s*I[\s\d]{2,12}I\s*4\s*(?:2\s*0\s*0\s*0|1\s*9\s*8\s*0)")
 _KINDS: dict[int, StepKind] = {
     **dict.fromkeys((1, 2, 61), "static"),
     **dict.fromkeys((4, 5, 11, 12, 13, 17, 21, 22, 74, 92), "transient"),
@@ -47,16 +47,10 @@ _KINDS: dict[int, StepKind] = {
 
 
 @dataclass(frozen=True)
-class _Span:
-    start: int
-    stop: int
-
-
-@dataclass(frozen=True)
 class _State:
     """One increment or mode. States with the same `layout`, a step's number and a size, hold the same records."""
 
-    span: _Span
+    span: Span
     time: float
     kind: StepKind
     layout: tuple[int, int]
@@ -66,7 +60,7 @@ class _State:
 class _Contents:
     """What the states hold, from one state of each layout. A variable is a record's key and a position."""
 
-    def __init__(self, stamp: Stamp, mesh: Mesh, states: list[_State]) -> None:
+    def __init__(self, file: _File, mesh: Mesh, states: list[_State]) -> None:
         self.row_keys: dict[tuple[int, int], Integers] = {}
         self.layouts: dict[tuple[int, int], set[tuple[int, int]]] = {}
         self.clashing: set[tuple[int, int]] = set()  # variables with several averaged values at one node
@@ -74,7 +68,7 @@ class _Contents:
         self.thickness = np.full(len(mesh.cell_ids), np.nan)
         self.has_directions = False
         for layout, state in {state.layout: state for state in states}.items():
-            self._add(layout, Output.of(*_records(stamp, state.span), mesh))
+            self._add(layout, Output.of(*file.records(state.span), mesh))
 
     def _add(self, layout: tuple[int, int], output: Output) -> None:
         self.thickness = np.where(np.isnan(self.thickness), output.thickness(), self.thickness)
@@ -111,50 +105,38 @@ def _explained(path: Path) -> Iterator[None]:
 
 
 def read(path: Path) -> Results:
-    stamp = Stamp.of(path)
+    file = _file(Stamp.of(path))
     with _explained(path):
-        with opened(path) as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
-            _require_ascii(path, data[:4096])
-            starts = [0, *(match.start() for match in _STATE.finditer(data)), len(data)]
-            if not re.sub(rb"\s", b"", data[-4096:]).endswith(b"I42001"):
-                raise ValueError("it stops before the end of an increment")
-        head, *spans = (_Span(*pair) for pair in pairwise(starts))
-        mesh, is_usual = read_mesh(*_records(stamp, head))
-        return _results(stamp, mesh, is_usual, _states(stamp, spans))
+        head, *spans = file.spans()
+        mesh, is_usual = read_mesh(*file.records(head))
+        return _results(file, mesh, is_usual, _states(file, spans))
 
 
-def _require_ascii(path: Path, head: bytes) -> None:
+def _file(stamp: Stamp) -> _File:
+    path = stamp.path
+    with opened(path) as stream:
+        head = stream.read(4096)
     if head.lstrip().startswith(b"*I"):
-        return
+        return AsciiFile(stamp)
+    if head.startswith(MARK):
+        return BinaryFile(stamp)
     if b"\0" in head:
         raise InputError(
-            f"{path} is a binary file, and fepost reads Abaqus results in ASCII. Run `abaqus ascfil job={path.stem}` "
+            f"{path} is binary, but not as Abaqus writes it on Linux and Windows. Run `abaqus ascfil job={path.stem}` "
             f"and rename the {path.stem}.fin that it writes to end in .fil, or solve again with *FILE FORMAT, ASCII."
         )
-    raise InputError(f"{path} is not an Abaqus results file, which starts with '*I'. Check the name.")
+    raise InputError(f"{path} is not an Abaqus results file, which starts with '*I' or is binary. Check the name.")
 
 
-def _records(stamp: Stamp, span: _Span) -> tuple[Integers, Words]:
-    stamp.require_unchanged()
-    with opened(stamp.path) as stream:
-        stream.seek(max(span.start - LINE_LENGTH, 0))
-        begun = stream.read(min(span.start, LINE_LENGTH)).rpartition(b"\n")[2]
-        return records(begun + stream.read(span.stop - span.start), len(begun))
-
-
-def _states(stamp: Stamp, spans: list[_Span]) -> list[_State]:
+def _states(file: _File, spans: list[Span]) -> list[_State]:
     states: list[_State] = []
     increment, is_bare = None, False
     for span in spans:
-        with opened(stamp.path) as stream:
-            stream.seek(span.start)
-            opening = stream.read(min(span.stop - span.start, 1024))
-        whole_records = span.stop if len(opening) < 1024 else span.start + opening.rfind(b"*")
-        keys, words = _records(stamp, _Span(span.start, whole_records))
-        first = words[np.flatnonzero(np.isin(keys, (_INCREMENT, _MODE)))[:1]]
-        if not len(first) or (keys[0] == _MODE and increment is None):
+        keys, words, is_all = file.opening(span)
+        first = words[np.flatnonzero(np.isin(keys, (INCREMENT, MODE)))[:1]]
+        if not len(first) or (keys[0] == MODE and increment is None):
             raise ValueError("the start of an increment is garbled")
-        if keys[0] == _INCREMENT:
+        if keys[0] == INCREMENT:
             time, (procedure, step, _, perturbs) = float(first.floats(4)[0, 0]), first.integers(4)[0].tolist()
             layout = (step, span.stop - span.start)
             increment = _State(span, time, _KINDS.get(procedure, "load"), layout, perturbs == 1)
@@ -163,33 +145,33 @@ def _states(stamp: Stamp, spans: list[_Span]) -> list[_State]:
             if is_bare:  # an increment that only introduces its modes
                 states.pop()
             states.append(_State(span, increment.time, "mode", (increment.layout[0], span.stop - span.start)))
-        is_bare = keys[0] == _INCREMENT and len(opening) < 1024 and _REQUEST not in keys
+        is_bare = keys[0] == INCREMENT and is_all and _REQUEST not in keys
     return states
 
 
-def _results(stamp: Stamp, mesh: Mesh, is_usual: Integers, states: list[_State]) -> Results:
-    contents = _Contents(stamp, mesh, states)
+def _results(file: _File, mesh: Mesh, is_usual: Integers, states: list[_State]) -> Results:
+    contents, path = _Contents(file, mesh, states), file.stamp.path
     if not contents.has_directions:
-        _require_no_orientation(stamp.path)
+        _require_no_orientation(path)
     mesh = replace(mesh, thickness=np.where(mesh.idealisations == Idealisation.SHELL, contents.thickness, np.nan))
-    fields = tuple(_fields(stamp, mesh, is_usual, states, contents))
+    checks: list[Check] = []
+    fields = tuple(_fields(file, mesh, is_usual, states, contents, checks))
     if (_STRESS, AVERAGED) in contents.clashing and all(field.name != "S" for field in fields):
         raise InputError(
-            f"{stamp.path} has several averaged stresses at one node, as in shells or where sections meet, and does "
+            f"{path} has several averaged stresses at one node, as in shells or where sections meet, and does "
             "not say which element each belongs to. Solve again with *EL FILE, POSITION=NODES."
         )
-    checks = []
     if contents.stress_lacks_a_face():
         checks.append(
             Check(
                 "element",
                 "blocks",
-                f"Some shells of {stamp.path.name} lack the stress on a face, so their bending may be understated.",
+                f"Some shells of {path.name} lack the stress on a face, so their bending may be understated.",
                 "List no section points under *EL FILE, and Abaqus writes both faces.",
             )
         )
     steps = _steps(states, contents)
-    return Results("fil", (stamp.path,), mesh, steps, fields, tuple(checks))
+    return Results("fil", (path,), mesh, steps, fields, tuple(checks))
 
 
 def _steps(states: list[_State], contents: _Contents) -> tuple[Step, ...]:
@@ -208,17 +190,23 @@ def _steps(states: list[_State], contents: _Contents) -> tuple[Step, ...]:
     return with_base_states(steps, perturbing, general)
 
 
-def _fields(stamp: Stamp, mesh: Mesh, is_usual: Integers, states: list[_State], contents: _Contents) -> Iterator[Field]:
+def _fields(
+    file: _File, mesh: Mesh, is_usual: Integers, states: list[_State], contents: _Contents, checks: list[Check]
+) -> Iterator[Field]:
     for variable, keys in contents.row_keys.items():
         if variable in contents.clashing:
             continue
         key, position = variable
-        sites, rows = sites_of(mesh, is_usual, position, keys)
+        try:
+            sites, rows = sites_of(mesh, is_usual, position, keys)
+        except ValueError as error:
+            checks.append(left_unread(TENSORS[key], error))
+            continue
         if position == CENTROID and sites.location == "gauss_points" and (key, GAUSS_POINTS) in contents.row_keys:
             continue
         layouts = contents.layouts[variable]
         spans = {number: state.span for number, state in enumerate(states, 1) if state.layout in layouts}
-        load = partial(_load, stamp, mesh, variable, IdIndex(keys), rows, sites.count, spans)
+        load = partial(_load, file, mesh, variable, IdIndex(keys), rows, sites.count, spans)
         yield Field(TENSORS[key], sites, 6, load, COMPONENTS, (*spans,), engineering_shear=True)
 
 
@@ -235,20 +223,20 @@ def _require_no_orientation(path: Path) -> None:
 
 
 def _load(
-    stamp: Stamp,
+    file: _File,
     mesh: Mesh,
     variable: tuple[int, int],
     keys: IdIndex,
     rows: Integers,
     count: int,
-    spans: dict[int, _Span],
+    spans: dict[int, Span],
     step: int,
 ) -> Floats:
     """A row for every site; NaN for those that the step leaves out."""
-    with _explained(stamp.path):
-        output = Output.of(*_records(stamp, spans[step]), mesh)
+    with _explained(file.stamp.path):
+        output = Output.of(*file.records(spans[step]), mesh)
         found = keys.find(output.row_keys(*variable))
-        if (found < 0).any() or np.count_nonzero(output.keys == _END) > 1:
+        if (found < 0).any() or np.count_nonzero(output.keys == END) > 1:
             raise ValueError(f"the records of step {step} are not those of the increments beside it")
         values = np.full((count, 6), np.nan)
         values[rows[found]] = output.tensors(*variable)

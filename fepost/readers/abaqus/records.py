@@ -5,16 +5,30 @@ two-column count of digits and the digits; or D and 22 columns; or A and 8 colum
 wherever that falls.
 """
 
+import mmap
+import re
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers
 from fepost.readers.abaqus.points import fortran_floats, text_at
+from fepost.readers.files import Stamp, opened
 
+INCREMENT, END, MODE = 2000, 2001, 1980
 LINE_LENGTH = 80
 _FLOAT_WORD, _TEXT_WORD = 23, 9
+# The start of an increment or of a mode. A line may break anywhere in it.
+_STATE = re.compile(rb"\*\s*I[\s\d]{2,12}I\s*4\s*(?:2\s*0\s*0\s*0|1\s*9\s*8\s*0)")
+_OPENING = 1024
+
+
+@dataclass(frozen=True)
+class Span:
+    start: int
+    stop: int
 
 
 @dataclass(eq=False)
@@ -29,7 +43,7 @@ class Words:
         return len(self.at)
 
     def __getitem__(self, rows: np.ndarray) -> "Words":
-        return Words(self.text, self.at[rows], self.left[rows])
+        return type(self)(self.text, self.at[rows], self.left[rows])
 
     def by_length(self) -> Iterator[tuple[Integers, "Words", int]]:
         """The records that have equally many words left: their rows, themselves, and that number."""
@@ -79,7 +93,38 @@ class Words:
         return (found & 0x0F).astype(np.int64)
 
 
-def records(lines: bytes, column: int = 0) -> tuple[Integers, Words]:
+@dataclass(frozen=True)
+class AsciiFile:
+    """Its spans count in bytes."""
+
+    stamp: Stamp
+
+    def spans(self) -> list[Span]:
+        """The model, and then each increment or mode."""
+        with opened(self.stamp.path) as stream, mmap.mmap(stream.fileno(), 0, access=mmap.ACCESS_READ) as data:
+            starts = [0, *(match.start() for match in _STATE.finditer(data)), len(data)]
+            if not re.sub(rb"\s", b"", data[-4096:]).endswith(b"I42001"):
+                raise ValueError("it stops before the end of an increment")
+        return [Span(*pair) for pair in pairwise(starts)]
+
+    def records(self, span: Span) -> tuple[Integers, Words]:
+        """The keys and the further words of the records in a span."""
+        self.stamp.require_unchanged()
+        with opened(self.stamp.path) as stream:
+            stream.seek(max(span.start - LINE_LENGTH, 0))
+            begun = stream.read(min(span.start, LINE_LENGTH)).rpartition(b"\n")[2]
+            return _records(begun + stream.read(span.stop - span.start), len(begun))
+
+    def opening(self, span: Span) -> tuple[Integers, Words, bool]:
+        """The first records of a span, and whether they are all that it has."""
+        with opened(self.stamp.path) as stream:
+            stream.seek(span.start)
+            text = stream.read(min(span.stop - span.start, _OPENING))
+        is_all = len(text) < _OPENING
+        return *self.records(span if is_all else Span(span.start, span.start + text.rfind(b"*"))), is_all
+
+
+def _records(lines: bytes, column: int = 0) -> tuple[Integers, Words]:
     """The keys and the further words of the records in whole lines, from a column of the first."""
     # Editors and mail strip the blanks from the ends of lines.
     joined = b"".join([line.ljust(LINE_LENGTH) for line in lines.splitlines() if line])
@@ -91,6 +136,6 @@ def records(lines: bytes, column: int = 0) -> tuple[Integers, Words]:
     lengths, keys = words.integer(), words.integer()
     words.left = lengths - 2
     room = np.diff(stars, append=len(text))
-    if ((words.left < 0) | ((4 * words.left > room) & (keys != 2001))).any():
+    if ((words.left < 0) | ((4 * words.left > room) & (keys != END))).any():
         raise ValueError("a record announces more words than it holds")
     return keys, words

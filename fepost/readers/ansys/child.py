@@ -11,13 +11,13 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Any
 
-from fepost._core.errors import InputError
+from fepost._core.errors import InputError, missing_extra
 from fepost.readers.files import Stamp, damaged
 
 _IDLE_SECONDS = 10.0
 # A request that takes longer than this, and a second more for each megabyte of the file, has hung.
 _PATIENCE_SECONDS = 120.0
-_INSTALL = 'Run `pip install ".[ansys]"` in a clone of fepost, or `pip install ansys-mapdl-reader`.'
+_REINSTALL = "Run `pip install --force-reinstall ansys-mapdl-reader`."
 
 
 def _is_installed() -> bool:
@@ -87,7 +87,7 @@ class Child:
 
     def __init__(self, path: Path) -> None:
         if not _is_installed():
-            raise InputError(f"{path} is an Ansys result, which needs the package ansys-mapdl-reader. {_INSTALL}")
+            raise missing_extra(f"The Ansys result {path}", "ansys-mapdl-reader", "ansys")
         self._path, self._stamp = path, Stamp.of(path)
         self._process = _Process(self._stamp.path)
         weakref.finalize(self, self._process.end)
@@ -106,7 +106,7 @@ class Child:
             return answer
         self.close()
         if failure == "ImportError":
-            raise InputError(f"ansys-mapdl-reader, which reads {self._path}, does not load: {answer}. {_INSTALL}")
+            raise InputError(f"ansys-mapdl-reader, which reads {self._path}, does not load: {answer}. {_REINSTALL}")
         if failure == "NotImplementedError" or "/FCOMP" in answer:
             raise InputError(
                 f"{self._path} is compressed in a way that ansys-mapdl-reader cannot read. "

@@ -2,6 +2,7 @@
 
 import glob
 import re
+from collections.abc import Hashable, Iterable, Iterator, Sequence
 from dataclasses import replace
 from pathlib import Path
 
@@ -10,11 +11,14 @@ import numpy as np
 from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.mesh.mesh import Idealisation
+from fepost.mesh.sites import Location
+from fepost.readers.blocks import join_blocks
 from fepost.readers.exodus.blocks import read_mesh
 from fepost.readers.exodus.fields import element_fields, nodal_fields
 from fepost.readers.exodus.netcdf import NetCdf, opened_netcdf
 from fepost.readers.files import damaged
 from fepost.readers.names import is_derived, quantity_of, without_place
+from fepost.readers.registry import exodus_pieces
 from fepost.readers.results import Field, Results, Step, StepKind
 
 # MOOSE echoes its input into the file's information records.
@@ -28,19 +32,23 @@ _MODAL_VARIABLE = re.compile(r"eigen_?(frequency|value)|mode_?number", re.IGNORE
 
 
 def read(path: Path) -> Results:
+    """A whole file, or all the pieces of a parallel run of which it is one."""
     checks: list[Check] = []
-    with opened_netcdf(path) as file:
-        if not file.size("num_nodes") or not file.size("num_elem"):
-            raise InputError(f"{path} is netCDF, but holds no Exodus II mesh. Give the solver's result file.")
-        if file.size("num_elems_global") > file.size("num_elem"):
-            raise InputError(f"{path} is one processor's piece of a result. Join the pieces with SEACAS's epu.")
+    paths = [_existing_piece(path, each) for each in exodus_pieces(path)]
+    with opened_netcdf(paths[0]) as file:
         idealisation, swap_axes = _idealisation(file, checks)
-        mesh, blocks = read_mesh(file, idealisation, swap_axes)
-        steps = _steps(file)
-        fields = nodal_fields(file, mesh, blocks) + element_fields(file, mesh, blocks, checks) if steps else []
-    if swap_axes:
-        fields = [replace(each, components=_swapped(each.components)) for each in fields]
-    if sequels := sorted(path.parent.glob(glob.escape(path.name) + "-s[0-9]*")):
+        expected = file.size("num_elems_global")
+    pieces = [piece for each in paths if (piece := _read_piece(each, idealisation, swap_axes, checks))]
+    if not pieces:
+        raise InputError(f"{path} is netCDF, but holds no Exodus II mesh. Give the solver's result file.")
+    if (count := sum(len(piece.mesh.cell_types) for piece in pieces)) < expected:
+        raise InputError(
+            f"{path} is a piece of a result with {expected:,} elements, of which {count:,} were found. Keep all the "
+            "pieces in one folder under the solver's names (out.e.4.0 to out.e.4.3), or join them with SEACAS's epu."
+        )
+    results = join_blocks([((), piece) for piece in _at_like_sites(pieces)])
+    whole = path.name.rsplit(".", 2)[0] if len(paths) > 1 else path.name
+    if sequels := sorted(path.parent.glob(glob.escape(whole) + "-s[0-9]*")):
         checks.append(
             Check(
                 "cycle",
@@ -49,7 +57,43 @@ def read(path: Path) -> Results:
                 "Solve the cycle on one mesh, without adaptivity.",
             )
         )
-    return Results("exodus", (path,), mesh, steps, tuple(fields), (*checks, *_projections(fields)))
+    return replace(results, paths=tuple(paths), checks=(*dict.fromkeys(checks), *_projections(results.fields)))
+
+
+def _existing_piece(given: Path, piece: Path) -> Path:
+    if not piece.exists():
+        raise InputError(f"{given} is one piece of a result, and {piece.name} is missing. Copy every piece.")
+    return piece
+
+
+def _read_piece(path: Path, idealisation: Idealisation, swap_axes: bool, checks: list[Check]) -> Results | None:
+    """None for a processor that had no elements."""
+    with opened_netcdf(path) as file:
+        if not file.size("num_nodes") or not file.size("num_elem"):
+            return None
+        mesh, blocks = read_mesh(file, idealisation, swap_axes)
+        steps = _steps(file)
+        fields = nodal_fields(file, mesh, blocks) + element_fields(file, mesh, blocks, checks) if steps else []
+    if swap_axes:
+        fields = [replace(each, components=_swapped(each.components)) for each in fields]
+    return Results("exodus", (path,), mesh, steps, tuple(fields))
+
+
+def _at_like_sites(pieces: list[Results]) -> Iterator[Results]:
+    """A piece that has only one-point blocks joins the integration points of the others, as within one file."""
+
+    def at(location: Location, fields: Iterable[Field]) -> dict[tuple[str, Hashable], Field]:
+        return {(each.name, each.layout): each for each in fields if each.sites.location == location}
+
+    anywhere = at("gauss_points", (each for piece in pieces for each in piece.fields))
+    for piece in pieces:
+        lacking = anywhere.keys() - at("gauss_points", piece.fields).keys()
+        moved = [
+            replace(each, sites=replace(each.sites, location="gauss_points"))
+            for key, each in at("cells", piece.fields).items()
+            if key in lacking
+        ]
+        yield replace(piece, fields=(*piece.fields, *moved))
 
 
 def _steps(file: NetCdf) -> tuple[Step, ...]:
@@ -97,7 +141,7 @@ def _swapped(components: tuple[str, ...] | None) -> tuple[str, ...] | None:
     return components and tuple(each.translate(str.maketrans("xy", "yx")) for each in components)
 
 
-def _projections(fields: list[Field]) -> list[Check]:
+def _projections(fields: Sequence[Field]) -> list[Check]:
     """Says so where the nodal stress, which is the default, is a smoothed copy of one in the elements."""
     stresses = [each for each in fields if each.width > 1 and quantity_of(each.name) == "stress"]
     return [

@@ -16,6 +16,7 @@ from fepost.readers.files import Stamp
 from fepost.readers.hdf5 import opened_hdf5, read_dataset, text_of
 from fepost.readers.names import quantity_of
 from fepost.readers.results import Field, Results, Step, StepKind
+from fepost.readers.unneeded import is_stress, left_unread
 from fepost.readers.vmap.geometry import read_assembly
 from fepost.readers.vmap.system import System
 from fepost.readers.vmap.variables import LOCATIONS, UnknownLayoutError, Variable
@@ -28,13 +29,15 @@ _HARMONIC = re.compile(r"harmonic|steady.?state.?dyn|frequency.?resp", re.IGNORE
 def read(path: Path) -> Results:
     stamp = Stamp.of(path)
     with opened_hdf5(path) as file:
-        if "VMAP/GEOMETRY" not in file:
+        # Newer versions keep a simulation's groups apart from those of measurements.
+        root = "VMAP/SIMULATION" if "VMAP/SIMULATION/GEOMETRY" in file else "VMAP"
+        if f"{root}/GEOMETRY" not in file:
             raise InputError(f"{path} holds no VMAP geometry. Export the mesh together with the results.")
-        system = System(file["VMAP/SYSTEM"])
-        assembly = read_assembly(path, file["VMAP/GEOMETRY"], system)
+        system = System(file[f"{root}/SYSTEM" if f"{root}/SYSTEM" in file else "VMAP/SYSTEM"])
+        assembly = read_assembly(path, file[f"{root}/GEOMETRY"], system)
         steps, fields, checks = [], [], _header_checks(path, system)
         stored: dict[tuple[str, Location], dict[int, dict[str, str]]] = {}
-        for number, state in enumerate(_states(file), 1):
+        for number, state in enumerate(_states(file[root]), 1):
             is_complex = False
             for part, name, location, group in _variables(state, assembly.parts):
                 stored.setdefault((name, location), {}).setdefault(number, {})[part] = group.name
@@ -55,6 +58,8 @@ def read(path: Path) -> Results:
                     each.pop(part, None)
             try:
                 fields.append(Variable(stamp, system, assembly, name, location, places).field(file))
+            except (InputError, KeyError, ValueError) as error:
+                checks.append(left_unread(name, error))
             except UnknownLayoutError:
                 if quantity_of(name):
                     checks.append(
@@ -70,9 +75,9 @@ def read(path: Path) -> Results:
     return Results("vmap", (path,), mesh, tuple(steps), tuple(fields), tuple(checks))
 
 
-def _states(file: h5py.File) -> list[h5py.Group]:
+def _states(root: h5py.Group) -> list[h5py.Group]:
     """In the order of the numbers in their names: STATE-2 before STATE-10."""
-    states = dict(file["VMAP/VARIABLES"].items()) if "VMAP/VARIABLES" in file else {}
+    states = dict(root["VARIABLES"].items()) if "VARIABLES" in root else {}
     return [states[key] for key in sorted(states, key=lambda key: [int(n) for n in re.findall(r"\d+", key)])]
 
 
@@ -80,6 +85,8 @@ def _variables(state: h5py.Group, parts: Iterable[str]) -> Iterator[tuple[str, s
     """The part, name, location and group of each variable that has values on the mesh."""
     for part in filter(state.__contains__, parts):
         for name, group in state[part].items():
+            if "MYLOCATION" not in group.attrs and not is_stress(name):
+                continue
             location = LOCATIONS.get(int(group.attrs["MYLOCATION"]))
             if location and "MYVALUES" in group:
                 yield part, name, location, group

@@ -1,5 +1,6 @@
 """Files that hold one step in VTK's own formats: .vtu and its kin, their partitioned forms, .vtm, and legacy .vtk."""
 
+import os
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache, partial
@@ -15,6 +16,7 @@ from fepost._core.errors import InputError
 from fepost.readers.files import Stamp, damaged, opened
 from fepost.readers.results import Results, Step
 from fepost.readers.series import join_series
+from fepost.readers.vtk.counts import require_true_counts
 from fepost.readers.vtk.grids import Leaf, leaves_of, results_of
 from fepost.readers.vtk.index import block_files, listed_files
 from fepost.readers.vtk.quiet import vtk_complaints
@@ -22,8 +24,8 @@ from fepost.readers.vtk.quiet import vtk_complaints
 _KINDS = {"u": "UnstructuredGrid", "s": "StructuredGrid", "i": "ImageData", "r": "RectilinearGrid", "p": "PolyData"}
 _SERIAL = {f".vt{letter}": f"vtkXML{kind}Reader" for letter, kind in _KINDS.items()}
 _PARTITIONED = {f".pvt{letter}": f"vtkXMLP{kind}Reader" for letter, kind in _KINDS.items()}
-# Old versions of ccx2paraview write every array twice.
-_HARMLESS = "already exists"
+# Old versions of ccx2paraview write every array twice. VTK cannot read back the range that it notes of infinite values.
+_HARMLESS = ("already exists", "InformationKey")
 # In bytes. A smaller series is checked whole when it is opened.
 LARGE_SERIES = 100_000_000
 
@@ -82,6 +84,8 @@ def _require_whole(stamp: Stamp) -> None:
     is_legacy_text = b"".join(head.split(b"\n")[2:3]).strip().upper() == b"ASCII"
     if is_legacy_text and not tail[-1:].isspace():
         raise damaged(stamp.path, "it stops in the middle of a line (if it is whole, add a line break at its end)")
+    if stamp.path.suffix.lower() in (*_SERIAL, ".vtk"):
+        require_true_counts(stamp.path)
 
 
 def _reader_for(path: Path) -> Any:
@@ -98,13 +102,13 @@ def _reader_for(path: Path) -> Any:
 
 def run_reader(reader: Any, path: Path) -> Any:
     """What one of VTK's readers makes of the file. Its complaints become an error."""
-    reader.SetFileName(str(path))
+    reader.SetFileName(os.fsencode(path) if os.name == "posix" else str(path))  # a name need not be UTF-8
     with vtk_complaints() as complaints:
         try:
             reader.Update()
         except MemoryError:
             complaints.append("it announces more data than memory can hold")
-    complaints = [each for each in complaints if _HARMLESS not in each]
+    complaints = [each for each in complaints if not any(words in each for words in _HARMLESS)]
     if complaints or reader.GetOutputDataObject(0) is None:
         raise damaged(path, f"VTK says '{complaints[0][:200]}'" if complaints else "it holds no data set")
     return reader.GetOutputDataObject(0)

@@ -22,7 +22,9 @@ from fepost.readers.blocks import join_blocks
 from fepost.readers.id_names import CELL_IDS, MATERIAL_IDS, POINT_IDS, plain
 from fepost.readers.results import Field, Results, Step
 from fepost.readers.series import join_series
+from fepost.readers.unneeded import left_unread
 from fepost.readers.vtk.freecad import frame_step, frames_of, with_freecad_customs
+from fepost.readers.vtk.lagrange import check_higher_orders, to_ordinary_cells
 from fepost.readers.vtk.quiet import vtk_complaints
 from fepost.tensors.arrays import COMPONENTS
 
@@ -105,20 +107,23 @@ def _grid_at(leaves: Callable[[], list[Leaf]], index: int) -> Any:
 def _contents(grid: Any, again: Callable[[], Any], title: str) -> tuple[Mesh, tuple[Field, ...], tuple[Check, ...]]:
     try:
         mesh = _mesh(grid)
-    except InputError as error:
-        raise InputError(f"{title}: {error}") from None
+    except InputError as cause:
+        raise InputError(f"{title}: {cause}") from None
     mesh = replace(mesh, auxiliary=_ghosts(grid, len(mesh.cell_types)))
     sites, checks = _sites(mesh)
+    checks += check_higher_orders(mesh.cell_types, mesh.offsets, title)
     # OpenGeoSys is the one writer that signs its files. Its strains are tensors, and in 2D it writes xx yy zz xy.
     is_ogs = bool(grid.GetFieldData().HasArray("OGS_VERSION"))
     fields = []
     for place in sites:
         for name, array in _arrays(grid, place.location).items():
             if array.GetNumberOfTuples() != place.count:
-                raise InputError(
+                error = InputError(
                     f"{title} has {place.count} {place.location}, but {array.GetNumberOfTuples()} values of {name}. "
                     "Write it again with a value for each."
                 )
+                checks += (left_unread(name, error),)
+                continue
             width = array.GetNumberOfComponents()
             order = COMPONENTS[:width] if width in (6, 10) or (is_ogs and width == 4) else None
             load = partial(_load, again, place.location, name)
@@ -176,6 +181,7 @@ def _mesh(grid: Any) -> Mesh:
         starts = offsets[members, None]
         connectivity[starts + np.arange(len(order))] = connectivity[starts + order]
         types[members] = cell_type
+    to_ordinary_cells(points, types, offsets, connectivity)
     return mesh
 
 

@@ -21,6 +21,7 @@ from fepost.readers.mixed import covers_solids
 from fepost.readers.ragged import whole_numbers
 from fepost.readers.results import Field, Results, Step
 from fepost.readers.series import join_series
+from fepost.readers.unneeded import left_unread
 from fepost.readers.xdmf.document import Document, kind_of
 from fepost.readers.xdmf.items import dimensions_of, read_item
 from fepost.readers.xdmf.mesh import read_mesh
@@ -130,14 +131,18 @@ class _Reader:
                     )
                 )
             elif sites := body.sites.get(attribute.get("Center", "Node").lower()):
-                if len(items) != 1:
-                    raise damaged(self.document.path, f"the attribute {name} has {len(items)} arrays")
                 while (name, sites) in fields:  # two fields of one name stay two, for the user to choose from
                     name += "'"
-                fields[name, sites] = self._field(name, sites, items[0])
+                try:
+                    fields[name, sites] = self._field(name, sites, items)
+                except InputError as error:
+                    self.checks.append(left_unread(name, error))
         return list(fields.values())
 
-    def _field(self, name: str, sites: Sites, item: Element) -> Field:
+    def _field(self, name: str, sites: Sites, items: Sequence[Element]) -> Field:
+        if len(items) != 1:
+            raise damaged(self.document.path, f"the attribute {name} has {len(items)} arrays")
+        item = items[0]
         shape = dimensions_of(self.document, item)
         size, leading = math.prod(shape), [math.prod(shape[:end]) for end in range(1, len(shape) + 1)]
         is_flat_list = size in shape and sites.count and size % sites.count == 0
