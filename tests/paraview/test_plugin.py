@@ -14,6 +14,8 @@ from scipy.io import netcdf_file
 from support import ROOT
 from writers.exodus import blocks_of, write_exodus
 
+import fepost
+
 
 def write_series(folder, steps):
     """Each step is a list of blocks."""
@@ -234,3 +236,23 @@ def test_exodus_through_paraviews_own_readers(pvpython, folder, command):
         assert max(seen["ioss"]["cells"][f"Cs_{name}"]) == pytest.approx(each["max_cs"])
     for route in ("new", "old", "shapes"):
         assert_refused(seen[route], "eigenmodes")
+
+
+def test_exodus_components_in_any_order(pvpython, folder):
+    grid = block()
+    known = {"xx": 100.0, "yy": 200.0, "zz": 300.0, "xy": 40.0, "yz": 50.0, "xz": 60.0}
+    for name, order in (("abaqus", ["xx", "yy", "zz", "xy", "xz", "yz"]), ("moose", sorted(known))):
+        nodal = {f"stress_{each}": np.full((1, 8), known[each]) for each in order}
+        write_exodus(folder / f"{name}.e", grid.points, blocks_of(grid), nodal, steps=1)
+    seen = pvpython(
+        """
+        old = ExodusIIReader(FileName=["abaqus.e"])
+        old.SelectAllVariables()
+        for name, source in (("abaqus", old), ("moose", IOSSReader(FileName=["moose.e"]))):
+            seen[name] = contents(FatigueCriteria(MergeBlocks(source), Material="C20", LoadRatio=-1))
+        """
+    )
+    # The determinant, and so Dang Van's factor, changes when xz and yz do.
+    expected = fepost.assess(stressed(grid, **known), "C20", load_ratio=-1).summary["criteria"]["dang_van"]["max_cs"]
+    for name in ("abaqus", "moose"):
+        assert seen[name]["cells"]["Cs_dang_van"] == [pytest.approx(expected, rel=1e-9)]

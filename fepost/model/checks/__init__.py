@@ -2,7 +2,8 @@
 
 from fepost._core.checks import Check
 from fepost.model.checks.averaging import check_averaging
-from fepost.model.checks.cells import check_cells
+from fepost.model.checks.cells import check_cells, check_repeats
+from fepost.model.checks.component_order import check_component_order
 from fepost.model.checks.cycle import check_cycle
 from fepost.model.checks.elements import check_elements
 from fepost.model.checks.plausibility import check_material, check_stress, check_units
@@ -15,8 +16,10 @@ def check_model(model: Model, settings: ModelSettings) -> list[Check]:
     """What cannot be right is refused."""
     return [
         *check_stress(model),
+        *check_component_order(model),
         *check_cycle(model),
         *check_cells(model, settings),
+        *check_repeats(model),
         *check_elements(model),
         *check_averaging(model, settings),
         *check_units(model, settings),

@@ -23,7 +23,7 @@ from fepost.paraview.plugin.panel import (
     with_property_names,
 )
 from fepost.paraview.plugin.process import FepostError, add_texts, fail, read_vtu, run_fepost, tell, warn
-from fepost.paraview.plugin.upstream import refuse_modes, save_index, save_step, sources_above
+from fepost.paraview.plugin.upstream import exodus_variables, refuse_modes, save_index, save_step, sources_above
 
 
 @smproxy.filter(name="FatigueCriteria", label="Fatigue Criteria", support_reload=False)
@@ -112,7 +112,7 @@ class FatigueFilter(WithOptions):
                 "Some steps of the input have the same time, so ParaView cannot tell them apart. "
                 "Open the file with the Fepost Reader."
             )
-        self._saved.append(save_step(dataset, folder, len(self._saved) + 1))
+        self._saved.append(save_step(dataset, folder, len(self._saved) + 1, exodus_variables(sources)))
         self.UpdateProgress(len(self._saved) / (len(self._times) + 1))
         if len(self._saved) < len(self._times):
             return None
