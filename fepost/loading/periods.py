@@ -34,7 +34,7 @@ def one_period(record: Floats) -> slice | None:
     """
     path = _along_main_axes(record)
     crossings = _rising_crossings(path[:, 0])
-    tolerance = _ALIKE * np.ptp(path[:, 0])
+    tolerance = _ALIKE * float(np.ptp(path[:, 0]))
     for count in range(1, min(len(crossings), _MOST_CROSSINGS_A_PERIOD + 1)):
         length = float(np.median((crossings[count:] - crossings[:-count])[:100]))
         if 2 * length > len(path) + 1:
