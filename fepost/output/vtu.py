@@ -12,6 +12,7 @@ from fepost.output.grid import drawable_types
 from fepost.tensors.arrays import COMPONENTS
 
 _KINDS = {"f": "Float", "i": "Int", "u": "UInt"}
+_OFFSET = "\0"  # stands in until all the sizes are known
 
 
 def write_vtu(path: Path, mesh: Mesh, fields: Fields, field_data: Mapping[str, np.ndarray] | None = None) -> None:
@@ -19,13 +20,12 @@ def write_vtu(path: Path, mesh: Mesh, fields: Fields, field_data: Mapping[str, n
     arrays: list[np.ndarray] = []
 
     def declare(name: str, values: np.ndarray) -> str:
-        offset = sum(8 + each.nbytes for each in arrays)
         arrays.append(np.ascontiguousarray(values, values.dtype.newbyteorder("<")))
         width = values.shape[1] if values.ndim > 1 else 1
         names = "".join(f' ComponentName{i}="{each.upper()}"' for i, each in enumerate(COMPONENTS) if width == 6)
         kind = f'type="{_KINDS[values.dtype.kind]}{8 * values.itemsize}" NumberOfTuples="{len(values)}"'
         columns = f' NumberOfComponents="{width}"{names}' if values.ndim > 1 else ""
-        return f'<DataArray Name="{html.escape(name)}" {kind}{columns} format="appended" offset="{offset}"/>'
+        return f'<DataArray Name="{html.escape(name)}" {kind}{columns} format="appended" offset="{_OFFSET}"/>'
 
     def section(tag: str, named: Mapping[str, np.ndarray], has_scalars: bool = False) -> str:
         active = f' Scalars="{html.escape(next(iter(named)))}"' if has_scalars else ""
@@ -47,9 +47,13 @@ def write_vtu(path: Path, mesh: Mesh, fields: Fields, field_data: Mapping[str, n
         ),
         '</Piece>\n</UnstructuredGrid>\n<AppendedData encoding="raw">\n_',
     ]
+    # The last array is stored first: in any other order meshio mistakes one's offset for another's.
+    sizes = np.array([8 + each.nbytes for each in arrays])
+    offsets = [*(sizes.sum() - sizes.cumsum()).tolist(), ""]
+    text = "".join(f"{part}{offset}" for part, offset in zip("\n".join(head).split(_OFFSET), offsets, strict=True))
     with path.open("wb") as file:
-        file.write("\n".join(head).encode(errors="replace"))
-        for each in arrays:
+        file.write(text.encode(errors="replace"))
+        for each in reversed(arrays):
             file.write(each.nbytes.to_bytes(8, "little"))
             file.write(each.data)
         file.write(b"\n</AppendedData>\n</VTKFile>\n")

@@ -1,6 +1,5 @@
 """CSV: a row a cell, and a row a point."""
 
-import csv
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -9,6 +8,7 @@ import numpy as np
 from fepost._core.arrays import Floats, Integers
 from fepost.mesh.mesh import Mesh
 from fepost.model.fields import Fields
+from fepost.output.csv_table import csv_line
 from fepost.output.folder import Writer
 from fepost.output.formats.digits import batches, scientific, side_by_side, whole
 
@@ -36,7 +36,7 @@ def _centres(mesh: Mesh) -> Floats:
 
 def _write(path: Path, id_name: str, ids: Integers, positions: Floats, arrays: Mapping[str, np.ndarray]) -> None:
     with path.open("w", encoding="utf-8", errors="replace", newline="") as heading:
-        csv.writer(heading).writerow([id_name, "x", "y", "z", *arrays])
+        heading.write(csv_line([id_name, "x", "y", "z", *arrays]))
     columns = [(ids, 0), *((axis, _COORDINATE_DECIMALS) for axis in positions.T)]
     columns += [(values, _FIELD_DECIMALS) for values in arrays.values()]
     with path.open("ab") as file:

@@ -41,6 +41,24 @@ _CODES = {
     CellType.HEXAHEDRON20: 48,
     CellType.HEXAHEDRON27: 48,
 }
+# For a mesh of one type, which more programs read than a mixed one.
+_NAMES: dict[int, str] = {
+    CellType.TRIANGLE: "Triangle",
+    CellType.QUAD: "Quadrilateral",
+    CellType.TETRA: "Tetrahedron",
+    CellType.PYRAMID: "Pyramid",
+    CellType.WEDGE: "Wedge",
+    CellType.HEXAHEDRON: "Hexahedron",
+    CellType.TRIANGLE6: "Triangle_6",
+    CellType.QUAD8: "Quadrilateral_8",
+    CellType.QUAD9: "Quadrilateral_9",
+    CellType.TETRA10: "Tetrahedron_10",
+    CellType.PYRAMID13: "Pyramid_13",
+    CellType.WEDGE15: "Wedge_15",
+    CellType.WEDGE18: "Wedge_18",
+    CellType.HEXAHEDRON20: "Hexahedron_20",
+    CellType.HEXAHEDRON27: "Hexahedron_27",
+}
 
 
 def writers(mesh: Mesh, fields: Fields) -> dict[str, Writer]:
@@ -68,9 +86,9 @@ def _contents(mesh: Mesh, fields: Fields) -> tuple[ElementTree, dict[str, np.nda
         item.text, arrays[key] = f"{_ARRAYS}:/{key}", np.asarray(values, dtype)
 
     topology = SubElement(grid, "Topology", TopologyType="Mixed", NumberOfElements=str(len(mesh.cell_types)))
-    if (mesh.cell_types == CellType.HEXAHEDRON27).all():
-        topology.set("TopologyType", "Hexahedron_27")
-        store(topology, "topology", mesh.connectivity.reshape(-1, 27))
+    if not np.ptp(mesh.cell_types) and (name := _NAMES.get(int(mesh.cell_types[0]))):
+        topology.set("TopologyType", name)
+        store(topology, "topology", mesh.connectivity.reshape(len(mesh.cell_types), -1))
     else:
         store(topology, "topology", _mixed_topology(mesh))
     store(SubElement(grid, "Geometry", GeometryType="XYZ"), "points", mesh.points)
