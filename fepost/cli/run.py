@@ -63,7 +63,7 @@ def _assess(sources: list[Path], output: Path | None, as_json: bool, flags: Mapp
     folder = output or options.default_folder(sources[0])
     with working():
         request = make_request(sources[0] if len(sources) == 1 else sources, options.as_settings(flags))
-        check_folder(folder, RUN_FILES, request.files)
+        check_folder(folder, RUN_FILES if request.job.no_report else [*RUN_FILES, "report.html"], request.files)
         assessment = Assessment(run_job(request))
         assessment.save(folder)
     show(assessment.summary, outline, as_json, folder)

@@ -19,7 +19,7 @@ from fepost.output.vtu import write_vtu
 if TYPE_CHECKING:
     import pyvista
 
-RUN_FILES = ("fields.vtu", "hotspots.csv", "report.html", SUMMARY)
+RUN_FILES = ("fields.vtu", "hotspots.csv", "open_in_paraview.py", SUMMARY)
 
 
 class Assessment:

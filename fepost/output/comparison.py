@@ -11,13 +11,21 @@ from typing import Any
 from fepost._core.errors import InputError
 from fepost.analyses.batch.inputs import digest
 from fepost.analyses.outcome import Outcome
-from fepost.output.assessment import RUN_FILES, writers_for
-from fepost.output.folder import SUMMARY, check_folder, drafting, drafts_in, read_summary, remove_quietly, write_folder
+from fepost.output.assessment import writers_for
+from fepost.output.folder import (
+    RECORD,
+    SUMMARY,
+    check_folder,
+    drafting,
+    drafts_in,
+    own_files,
+    read_summary,
+    remove_quietly,
+    write_folder,
+)
 from fepost.output.report.skins import SKIN, save_skin
 
-RECORD = ".finished.json"
 _BATCH_FILES = (SUMMARY, "variants.csv", "report.html")
-_VARIANT_FILES = (SUMMARY, RECORD, SKIN, *RUN_FILES, "open_in_paraview.py", "life.csv", "cycles.csv")
 
 
 @dataclass(frozen=True)
@@ -26,9 +34,9 @@ class BatchFolder:
 
     folder: Path
 
-    def prepare(self, names: Sequence[str], inputs: Sequence[Path]) -> None:
+    def prepare(self, names: Sequence[str], inputs: Sequence[Path], with_report: bool) -> None:
         """Clear the drafts of a killed batch, and the last comparison, which must not pass for this one."""
-        check_folder(self.folder, _BATCH_FILES, inputs)
+        check_folder(self.folder, _BATCH_FILES if with_report else _BATCH_FILES[:-1], inputs)
         try:
             self.folder.mkdir(parents=True, exist_ok=True)
             for folder in filter(Path.is_dir, (self.folder, *(self.folder / name for name in names))):
@@ -38,7 +46,8 @@ class BatchFolder:
                 f"The output folder {self.folder} cannot be used: {error.strerror}. Choose another with -o."
             ) from None
         if (read_summary(self.folder) or {}).get("command") == "batch":
-            remove_quietly(self.folder, _BATCH_FILES, inputs)
+            # The summary goes last, since it shows whose the others are.
+            remove_quietly(self.folder, [*own_files(self.folder) - {SUMMARY}, SUMMARY], inputs)
 
     def finished(self, name: str, stamp: str) -> dict[str, Any] | None:
         """The variant's summary, if it was saved with this stamp and every output is as it was written."""
@@ -56,20 +65,18 @@ class BatchFolder:
 
         # Before the summary takes its name, so that no kill can part a whole folder from its record.
         def record(drafts: Mapping[str, Path]) -> None:
-            with drafting(folder / RECORD) as listing:
-                outputs = dict(drafts)
-                if outcome.mesh is not None and "report.html" in drafts:
-                    with drafting(folder / SKIN) as skin:
-                        save_skin(skin, outcome)
-                    outputs[SKIN] = folder / SKIN
-                else:
-                    (folder / SKIN).unlink(missing_ok=True)
+            has_skin = outcome.mesh is not None and "report.html" in drafts
+            with contextlib.ExitStack() as renaming:
+                outputs, listing = dict(drafts), renaming.enter_context(drafting(folder / RECORD))
+                if has_skin:
+                    outputs[SKIN] = renaming.enter_context(drafting(folder / SKIN))
+                    save_skin(outputs[SKIN], outcome)
                 digests = {file: digest(path) for file, path in outputs.items()}
                 listing.write_text(json.dumps({"stamp": stamp, "outputs": digests}), encoding="ascii")
+            if not has_skin:
+                (folder / SKIN).unlink(missing_ok=True)
 
         write_folder(folder, outcome.summary, writers_for(outcome), before_renaming=record)
-        # A worker that died in the middle of this variant has left its drafts.
-        remove_quietly(folder, drafts_in(folder))
 
     def has_summary(self, name: str) -> bool:
         # Listing the folders makes a network disk look again, where asking for the file might get a cached "no".
@@ -78,11 +85,3 @@ class BatchFolder:
             return any(path.name == SUMMARY for path in (self.folder / name).iterdir())
         except OSError:
             return False
-
-    def discard(self, name: str, inputs: Sequence[Path]) -> None:
-        """Remove what fepost wrote for a variant that has now failed. Other files stay."""
-        folder = self.folder / name
-        listed = (read_summary(folder) or {}).get("outputs", [])
-        remove_quietly(folder, [*_VARIANT_FILES, *listed], inputs)
-        with contextlib.suppress(OSError):
-            folder.rmdir()

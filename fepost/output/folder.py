@@ -1,4 +1,4 @@
-"""Writes an output folder so that it never harms an input and never shows a half-written file."""
+"""Writes an output folder so that it never harms a file of the user's, and never shows a half-written file."""
 
 import contextlib
 import json
@@ -14,6 +14,10 @@ from fepost._core.errors import InputError
 Writer = Callable[[Path], None]
 
 SUMMARY = "summary.json"
+# A batch's record of a finished variant.
+RECORD = ".finished.json"
+# Lists fepost's files for the moment in which the folder has no summary to do so.
+_RENAMING = ".renaming.json"
 _DRAFT_NAME = re.compile(r"\.[0-9a-f]{8}\.partial\..+")
 
 
@@ -28,11 +32,31 @@ def check_folder(folder: Path, names: Iterable[str], inputs: Collection[Path]) -
     if not existing.is_dir() or not os.access(existing, os.W_OK):
         cause = "cannot be written" if existing.is_dir() else "is a file"
         raise InputError(f"The output folder {folder} cannot be used: {existing} {cause}. Choose another with -o.")
+    own = own_files(folder)
     for target in (folder / name for name in names):
         if target.is_dir():
             raise InputError(f"{target} is a folder, so the output cannot take its name. Choose another with -o.")
         if target.exists() and _is_among(target, inputs):
             raise InputError(f"The output would write over the input {target}. Choose another folder with -o.")
+        if os.path.lexists(target) and target.name not in own:
+            raise not_ours(target)
+
+
+def not_ours(path: Path) -> InputError:
+    return InputError(
+        f"{path} is there already, and nothing shows that fepost wrote it. Move it away, or choose another name for "
+        "the output."
+    )
+
+
+def own_files(folder: Path) -> set[str]:
+    """The names that fepost has written in a folder, as its summary and its records list them."""
+    summary, record, renaming = read_summary(folder), _read_json(folder / RECORD), _read_json(folder / _RENAMING)
+    names = {SUMMARY} if summary else set()
+    for listing in (summary, record, renaming):
+        if listing and isinstance(listed := listing.get("outputs"), list | dict):
+            names |= set(map(str, listed))
+    return names
 
 
 def draft_of(path: Path) -> Path:
@@ -82,27 +106,31 @@ def write_folder(
 ) -> Path:
     """Write every file under a temporary name, then rename them all. A folder with a summary is a whole one.
 
-    `before_renaming` is given the finished drafts by their final names.
+    `before_renaming` is given the finished drafts by their final names, and keeps the folder's hidden files itself.
     """
     writers = {**writers, SUMMARY: lambda path: _write_summary(path, summary)}
     summary["outputs"] = list(writers)
     inputs = [Path(file["path"]) for file in summary["inputs"]["files"]]
     check_folder(folder, writers, inputs)
-    earlier = (read_summary(folder) or {}).get("outputs", [])
+    earlier = own_files(folder)
     drafts = {name: draft_of(folder / name) for name in writers}
     try:
         folder.mkdir(parents=True, exist_ok=True)
+        remove_quietly(folder, drafts_in(folder), inputs)
         for name, write in writers.items():
             write(drafts[name])
+        with drafting(folder / _RENAMING) as listing:
+            listing.write_text(json.dumps({"outputs": sorted({*earlier, *writers})}), encoding="ascii")
         if before_renaming:
             before_renaming(drafts)
         (folder / SUMMARY).unlink(missing_ok=True)
         # What an earlier run wrote, and this one does not, would pass for a part of this one.
         for name in earlier:
-            if name not in writers:
+            if name not in writers and not (before_renaming and name.startswith(".")):
                 _remove(folder, name, inputs)
         for name, draft in drafts.items():
             draft.replace(folder / name)
+        (folder / _RENAMING).unlink()
     except OSError as error:
         raise InputError(
             f"The output cannot be written to {folder}: {error.strerror or error}. "
@@ -115,11 +143,16 @@ def write_folder(
 
 def read_summary(folder: Path) -> dict[str, Any] | None:
     """The summary that fepost left in a folder, if there is one."""
+    summary = _read_json(folder / SUMMARY)
+    return summary if summary and "fepost_version" in summary else None
+
+
+def _read_json(path: Path) -> dict[str, Any] | None:
     try:
-        summary = json.loads((folder / SUMMARY).read_bytes())
-    except (OSError, ValueError):
+        found = json.loads(path.read_bytes())
+    except (OSError, ValueError, RecursionError):
         return None
-    return summary if isinstance(summary, dict) and "fepost_version" in summary else None
+    return found if isinstance(found, dict) else None
 
 
 def summary_text(summary: Mapping[str, Any]) -> str:

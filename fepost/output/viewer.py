@@ -28,7 +28,7 @@ from fepost._core.errors import InputError
 from fepost.mesh.cells import SHAPES
 from fepost.model.fields import OutputField
 from fepost.output.colours import NOT_ASSESSED, Scale, leading_field, scale_for
-from fepost.output.folder import drafting
+from fepost.output.folder import drafting, not_ours
 from fepost.output.saved_fields import saved_fields
 from fepost.output.tables.verdict import caption_of, tally_of, tone_of
 
@@ -58,6 +58,8 @@ def plot(grid: Any, summary: Mapping[str, Any], field: str | None = None, screen
     if screenshot is not None and Path(screenshot).suffix.lower() != ".png":
         raise InputError(f"The screenshot {screenshot} would be a PNG file. Give a name that ends in .png.")
     outputs = saved_fields(names, summary.get("output_fields"))
+    if screenshot is not None and not _may_write(Path(screenshot)):
+        raise not_ours(Path(screenshot))
     in_kernel = "ipykernel" in sys.modules and hasattr(sys.modules["IPython"].get_ipython(), "kernel")
     notebook = screenshot is None and (in_kernel if pv.global_theme.notebook is None else pv.global_theme.notebook)
     windowed = screenshot is None and not notebook and not pv.OFF_SCREEN
@@ -98,10 +100,21 @@ def _require_opengl(windowed: bool) -> None:
     )
 
 
+def _may_write(path: Path) -> bool:
+    """Over an earlier screenshot, too. The first release's are known by their size and by Matplotlib's mark."""
+    if not path.is_file():
+        return True
+    with contextlib.suppress(OSError), path.open("rb") as file:
+        start = file.read(200)
+        size = int.from_bytes(start[16:20]), int.from_bytes(start[20:24])
+        return b"Software\0fepost" in start or (size == (1280, 800) and b"Software\0Matplotlib" in start)
+    return False
+
+
 def _save(plotter: Any, path: Path) -> None:
     try:
         with drafting(path) as draft:
-            imsave(draft, plotter.screenshot())
+            imsave(draft, plotter.screenshot(), metadata={"Software": "fepost"})
     except OSError as error:
         raise InputError(f"The screenshot cannot be written to {path}: {error.strerror}. Choose another.") from None
 

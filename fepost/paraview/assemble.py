@@ -6,7 +6,7 @@ from pathlib import Path
 
 from fepost._core.errors import InputError
 from fepost._version import __version__
-from fepost.output.folder import check_folder, drafting
+from fepost.output.folder import check_folder, drafting, not_ours
 from fepost.readers.registry import FORMATS
 
 PLUGIN_NAME = "fepost_plugin.py"
@@ -43,7 +43,8 @@ if __name__ == "__main__":
 
 def write_plugin(folder: Path) -> Path:
     """Write the plugin into a folder, and return its full path."""
-    check_folder(folder, [PLUGIN_NAME], [])
+    check_folder(folder, [], [])
+    _refuse_another_file(folder / PLUGIN_NAME)
     target = folder.absolute() / PLUGIN_NAME
     text = _plugin_text(target)
     try:
@@ -55,6 +56,17 @@ def write_plugin(folder: Path) -> Path:
             f"The plugin cannot be written to {folder}: {error.strerror or error}. Choose another folder with -o."
         ) from None
     return target
+
+
+def _refuse_another_file(target: Path) -> None:
+    try:
+        start = target.read_bytes()[:100]
+    except FileNotFoundError:
+        return
+    except OSError:
+        start = b""
+    if not start.startswith(b'"""fepost in ParaView'):
+        raise not_ours(target)
 
 
 def _plugin_text(target: Path) -> str:

@@ -68,10 +68,11 @@ def test_every_input_counts(command, design, job):
 
 
 @pytest.mark.parametrize("trouble", ["fault", "full disk", "input changes"])
-def test_a_failed_variant_leaves_no_result(batch, design, monkeypatch, trouble):
+def test_a_failed_variant_keeps_what_was_finished(batch, design, monkeypatch, trouble):
     files = design("a.vtu", 400), design("b.vtu", 280)
     folder = folder_of(batch(*files), "a")
     (folder / "notes.txt").write_text("mine")
+    before = {path.name: path.read_bytes() for path in folder.iterdir()}
     real_run, real_write = batch_run.run, fepost.output.assessment.write_vtu
 
     def run(request):
@@ -93,7 +94,20 @@ def test_a_failed_variant_leaves_no_result(batch, design, monkeypatch, trouble):
     ended = batch(*files, "--load-factor", 2)
     assert (ended.status, statuses(ended)) == (2, {"b": "done", "a": "failed"})
     assert {"fault": "surprise", "full disk": "No space", "input changes": "changed while"}[trouble] in ended.err
-    assert [path.name for path in folder.iterdir()] == ["notes.txt"]
+    assert {path.name: path.read_bytes() for path in folder.iterdir()} == before
+    assert [each["folder"] for each in ended.summary["variants"] if each["name"] == "a"] == [None]
+
+
+def test_a_rerun_in_which_nothing_can_start_loses_nothing(command, design, job):
+    design("a.vtu", 100)
+    shutil.copy(SHAFT / "steel.toml", "steel.toml")
+    text = 'results = "a.vtu"\nmaterial = "steel.toml"\nload_ratio = -1\ncriteria = "sines"\nno_report = true\n'
+    arguments = ["batch", job("sweep.toml", f"{text}[sweep]\nload_factor = [1, 2]"), "-o", "out", "--json"]
+    assert command(*arguments).status == 0
+    Path("steel.toml").rename("moved.toml")
+    assert command(*arguments).status == 2
+    Path("moved.toml").rename("steel.toml")
+    assert set(statuses(command(*arguments)).values()) == {"skipped"}
 
 
 def test_a_full_disk_leaves_no_half_comparison(batch, design, monkeypatch):

@@ -33,7 +33,7 @@ class Store(Protocol):
     @property
     def folder(self) -> Path: ...
 
-    def prepare(self, names: Sequence[str], inputs: Sequence[Path]) -> None: ...
+    def prepare(self, names: Sequence[str], inputs: Sequence[Path], with_report: bool) -> None: ...
 
     def finished(self, name: str, stamp: str) -> Summary | None: ...
 
@@ -41,11 +41,9 @@ class Store(Protocol):
 
     def has_summary(self, name: str) -> bool: ...
 
-    def discard(self, name: str, inputs: Sequence[Path]) -> None: ...
-
 
 def run_batch(given: Any, store: Store, baseline: str | None, settings: Mapping[str, Any]) -> Outcome:
-    """Assess and save each variant, and rank them."""
+    """Assess and save each variant, and rank them. One that fails keeps what an earlier batch finished for it."""
     flags = {key: value for key, value in settings.items() if value is not None and as_word(key) != "scheduler"}
     kind, variants = make_variants(given, store.folder, flags)
     in_jobs = (getattr(each.job, "scheduler", None) for each in variants)
@@ -53,19 +51,16 @@ def run_batch(given: Any, store: Store, baseline: str | None, settings: Mapping[
     scheduler = next((each for each in (*asked, *in_jobs) if each is not None), None)
     baseline = _baseline(variants, baseline)
     inputs = list(dict.fromkeys(path for each in variants for path in named_files(each)))
-    store.prepare([each.folder for each in variants], inputs)
+    jobs = [each.job for each in variants if each.job]
+    no_report = bool(flags.get("no_report") or (jobs and all(job.no_report for job in jobs)))
+    store.prepare([each.folder for each in variants], inputs, not no_report)
 
     skipped = _finished(variants, store)
     answers: dict[str, Summary | str] = {**skipped, **{each.name: each.error for each in variants if each.error}}
     to_do = [each for each in variants if each.name not in answers]
-    for each in variants:
-        if each.error:
-            store.discard(each.folder, inputs)
     for answer, variant in zip(_answers(to_do, store, scheduler, len(variants) == 1), to_do, strict=True):
         if not isinstance(answer, str) and not store.has_summary(variant.folder):
             answer = f"Its worker's output is not in {store.folder} here. Choose a folder on a shared disk with -o."
-        if isinstance(answer, str):
-            store.discard(variant.folder, inputs)
         answers[variant.name] = answer
         report_progress("Variants", len(answers), len(variants))
 
@@ -73,8 +68,6 @@ def run_batch(given: Any, store: Store, baseline: str | None, settings: Mapping[
     body, checks = compare_entries(kind, entries, baseline)
     summary = make_summary("batch", body, checks)
     used = {file["path"]: file for each in entries if each["summary"] for file in each["summary"]["inputs"]["files"]}
-    jobs = [each.job for each in variants if each.job]
-    no_report = bool(flags.get("no_report") or (jobs and all(job.no_report for job in jobs)))
     arguments = list(dict.fromkeys(path for each in variants for path in each.paths))
     typed = {"variants": arguments, "baseline": baseline, "scheduler": scheduler, "no_report": no_report}
     summary["inputs"] = {"files": list(used.values()), "settings": plain(typed)}
