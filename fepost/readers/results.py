@@ -1,6 +1,6 @@
 """What every reader returns: a mesh, its steps, and fields that load on demand."""
 
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Sequence
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Literal
@@ -18,7 +18,8 @@ StepKind = Literal["static", "transient", "load", "mode", "harmonic"]
 class Step:
     """One stored state of the model.
 
-    `number` counts from 1 through the whole file. The kind is "load" where the file does not say what analysis it was,
+    `number` counts from 1 through the whole file, and may skip some after harmonic steps (`step_numbers`).
+    The kind is "load" where the file does not say what analysis it was,
     "mode" for a vibration or buckling mode, and "harmonic" for the steady response at one frequency, which is then
     its `time`, in Hz. Steps with the same `solver_step` are increments of one step of the analysis. The stress of a
     perturbation is only the change from a loaded state, which is stored as the step `base` if the file has it.
@@ -35,6 +36,19 @@ class Step:
     def is_load(self) -> bool:
         """Whether the step is a state that the part really passes through."""
         return self.kind not in ("mode", "harmonic")
+
+
+def step_numbers(are_pairs: Sequence[bool]) -> list[int]:
+    """Numbers for steps of which some are stored as two states, a real and an imaginary one.
+
+    A run of such pairs is numbered straight through. Any other step has the number of its state in the file.
+    """
+    numbers: list[int] = []
+    states, follows_pair = 0, False
+    for is_pair in are_pairs:
+        numbers.append(numbers[-1] + 1 if is_pair and follows_pair else states + 1)
+        states, follows_pair = states + (2 if is_pair else 1), is_pair
+    return numbers
 
 
 @dataclass(frozen=True, eq=False)
@@ -100,6 +114,8 @@ class Results:
     series: tuple[Path, ...] = ()  # the files, where the user gave several
     kinematics: Kinematics = Kinematics()
     units: Units | None = None  # where the file's writer settles them
+    stored_states: int | None = None  # with `step_numbers`: the next file of a series counts on from here
+    why_no_stress: str | None = None  # where the file has stress, but none of a kind that is read
 
     @property
     def name(self) -> str:

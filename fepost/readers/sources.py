@@ -3,7 +3,7 @@
 import glob
 import os
 import re
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from dataclasses import replace
 from pathlib import Path
 from typing import Any, Protocol, TypeAlias
@@ -96,9 +96,19 @@ def _read_files(paths: list[Path]) -> Results:
 
         results = read_series([([((), path)], Step(1)) for path in _in_natural_order(paths)])
     else:
-        results = join_series((str(path), read_file(path)) for path in _in_natural_order(paths))
+        results = join_series(_each_result(_in_natural_order(paths)))
     series = tuple(_in_natural_order(paths)) if len(paths) > 1 else ()
     return replace(results, paths=tuple(dict.fromkeys([paths[0], *results.paths])), series=series)
+
+
+def _each_result(paths: list[Path]) -> Iterator[tuple[str, Results]]:
+    """One piece of a parallel run brings the others, which are then no further steps."""
+    pieces: set[Path] = set()
+    for path in paths:
+        if path.resolve() not in pieces:
+            results = read_file(path)
+            pieces.update(each.resolve() for each in results.paths if results.format == "rst")
+            yield str(path), results
 
 
 def _require_each_once(paths: list[Path]) -> None:

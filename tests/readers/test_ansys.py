@@ -1,6 +1,7 @@
 """Ansys .rst: real files against the library's nodal averages, and files written here with known values."""
 
 import gc
+import shutil
 import time
 
 import numpy as np
@@ -16,7 +17,10 @@ from fepost.mesh.cells import SHAPES
 from fepost.mesh.mesh import Idealisation
 from fepost.readers.ansys import child
 from fepost.readers.tensors import find_tensor
+from fepost.tensors.arrays import von_mises
 
+AS_MATRIX = [[0, 3, 5], [3, 1, 4], [5, 4, 2]]
+SQUARE = np.array([[0, 0, 0], [9, 0, 0], [9, 9, 0], [0, 9, 0]])
 KNOWN = np.array([100.0, 200, 300, 40, 50, 60])
 
 
@@ -36,6 +40,11 @@ def nodal_average(results, values, sites):
         np.add.at(totals, nodes, values[element_block.sites])
         np.add.at(counts, nodes, 1)
     return totals / np.where(counts, counts, np.nan)
+
+
+def normals_of(quads):
+    normals = np.cross(quads[:, 2] - quads[:, 0], quads[:, 3] - quads[:, 1])
+    return normals / np.linalg.norm(normals, axis=1, keepdims=True)
 
 
 def cubes(count, sets=1):
@@ -82,9 +91,97 @@ def test_real_files(library, name, kind, node, expected):
         assert fepost.assess(results, "C20", **settings).summary["volume"] > 0
 
 
-def test_shells_are_refused(library):
-    with pytest.raises(InputError, match=r"shells of type 181.*solids"):
-        fepost.read(shared("solver_files/rst/shell181.rst"))
+@pytest.mark.parametrize(
+    ("name", "peak", "thickness"),
+    [("mixed_shell_solid", 18.74161, 1), ("shell181_box", 7785.06, 15), ("shell63_beam4", 5228425, 0.3)],
+)
+def test_real_shells_have_no_traction_on_their_faces(library, name, peak, thickness):
+    results = fepost.read(shared(f"wanted_files/ansys_shells/{name}.rst"))
+    stress = find_tensor(results, "stress")
+    values = stress.load(1)
+    assert von_mises(values).max() == pytest.approx(peak, rel=1e-6)
+    (shells,) = [each for each in stress.sites.element_blocks if each.cell_type == C.QUAD]
+    assert results.mesh.thickness[shells.cells] == pytest.approx(thickness)
+    normals = normals_of(results.mesh.points[results.mesh.nodes_of(shells.cells)])
+    assert np.abs(np.einsum("csij,cj->csi", values[shells.sites][..., AS_MATRIX], normals)).max() < 1e-6 * peak
+    units = {"stress_unit": "Pa"} if peak > 1e5 else {}
+    assert fepost.assess(results, "C20", load_ratio=-1, criteria="crossland", **units).summary["volume"] > 0
+
+
+@pytest.mark.parametrize(
+    "name",
+    ["solver_files/rst/shell181", "wanted_files/ansys_shells/shell181_box", "wanted_files/ansys_shells/shell63_beam4"],
+)
+def test_the_strain_of_each_face_is_that_of_its_displacements(library, name):
+    """This settles the turning within the shell's plane, the order of the faces and the thickness."""
+    path = shared(f"{name}.rst")
+    results = fepost.read(path)
+    mesh, strain = results.mesh, find_tensor(results, "strain")
+    (shells,) = strain.sites.element_blocks
+    ids, solution = library.read_binary(path).nodal_solution(0)
+    nodes = mesh.nodes_of(shells.cells)
+    corners, moves = mesh.points[nodes], solution[np.searchsorted(ids, mesh.point_ids[nodes])]
+    tilts = np.cross(moves[..., 3:6], normals_of(corners)[:, None]) * mesh.thickness[shells.cells, None, None]
+    slopes = np.array([[-1, 1, 1, -1], [-1, -1, 1, 1]])
+    tangents, values = slopes @ corners, strain.load(1)[shells.sites][..., AS_MATRIX]
+    for face in (0, 1):
+        stretch = tangents @ (slopes @ (moves[..., :3] + (face - 0.5) * tilts)).swapaxes(1, 2)
+        read = tangents @ values[:, shells.natural[:, 2] == face].mean(axis=1) @ tangents.swapaxes(1, 2)
+        assert read == pytest.approx((stretch + stretch.swapaxes(1, 2)) / 2, abs=1e-4 * np.abs(read).max())
+
+
+def shell(faces, angles, number=181):
+    return Element(number, [1, 2, 3, 4], [np.repeat(np.outer(faces, np.eye(6)[0]), 4, axis=0)], angles)
+
+
+@pytest.mark.parametrize(
+    ("faces", "angles", "bottom_and_top"),
+    [
+        ([1, 2], [90, 0, 0] * 4, [2, 1]),
+        ([1, 2], [60, 0, 0] * 4 + [30, 30], [1, 2]),
+        ([1, 2, 9], [0, 0, 0] * 4 + [90], [1, 2]),
+        ([3], [90, 0, 0] * 4 + [0], [3, 3]),
+    ],
+)
+def test_the_records_of_a_shell(library, tmp_path, faces, angles, bottom_and_top):
+    results = fepost.read(write_rst(tmp_path / "a.rst", SQUARE, [shell(faces, angles)]))
+    expected = np.repeat(np.outer(bottom_and_top, np.eye(6)[1]), 4, axis=0)
+    assert find_tensor(results, "stress").load(1) == pytest.approx(expected)
+
+
+@pytest.mark.parametrize(
+    ("element", "reason"),
+    [
+        (shell([1, 2, 3, 4], [0] * 12 + [45, -45]), "1 laminated shells"),
+        (shell([1, 2], None), "OUTRES,EANGL"),
+        (Element(188, [1, 2], [np.ones(54)]), "1 beams"),
+    ],
+)
+def test_what_is_not_read_is_refused_for_its_reason(library, tmp_path, element, reason):
+    with pytest.raises(InputError, match=reason):
+        fepost.read(write_rst(tmp_path / "a.rst", SQUARE, [element]))
+
+
+def test_pieces_equal_the_file_that_ansys_joined(library, tmp_path):
+    path = shared("wanted_files/ansys_distributed/joined.rst")
+    joined, pieces = fepost.read(path), fepost.read(path.with_name("file?.rst"))
+    assert (len(pieces.steps), len(pieces.paths)) == (1, 4)
+    for part in ("points", "point_ids", "cell_ids", "cell_types", "connectivity"):
+        assert np.array_equal(getattr(pieces.mesh, part), getattr(joined.mesh, part))
+    assert np.array_equal(find_tensor(pieces, "stress").load(1), find_tensor(joined, "stress").load(1))
+    for number in range(3):
+        shutil.copy(path.with_name(f"file{number}.rst"), tmp_path)
+    with pytest.raises(InputError, match=r"file3\.rst is missing"):
+        fepost.read(tmp_path / "file1.rst")
+
+
+def test_two_sets_are_one_frequency(library, tmp_path):
+    points, elements = cubes(1)
+    elements[0].stress = [np.tile(each * np.eye(6)[3], (8, 1)) for each in (30, 40, 50, 120)]
+    path = write_rst(tmp_path / "a.rst", points, elements, frequencies=[10, 20], kan=3, cpxrst=1)
+    rows = fepost.assess(path, "30NiCrMo16", criteria="crossland").summary["frequencies"]
+    assert [(each["step"], each["frequency"]) for each in rows] == [(1, 10), (2, 20)]
+    assert [each["safety_factor"] for each in rows] == pytest.approx([428 / 50, 428 / 130], rel=1e-3)
 
 
 @pytest.mark.parametrize(

@@ -16,7 +16,7 @@ AS_BRICK = {
     C.QUADRATIC_PYRAMID: [0, 1, 2, 3, 4, 4, 4, 4, 5, 6, 7, 8, 4, 4, 4, 4, 9, 10, 11, 12],
     C.QUADRATIC_TETRA: [0, 1, 2, 2, 3, 3, 3, 3, 4, 5, 2, 6, 3, 3, 3, 3, 7, 8, 9, 9],
 }
-CORNERS = {182: 4, 183: 4, 185: 8, 186: 8, 187: 4}
+CORNERS = {63: 4, 181: 4, 188: 2, 182: 4, 183: 4, 185: 8, 186: 8, 187: 4}
 
 
 @dataclass
@@ -60,8 +60,11 @@ class _File:
             self.words[pointer + 2 + keys.index(key)] = int(value)
 
 
-def write_rst(path, points, elements, keyopt3=0, precision="<f4", **header):
-    """Element ids count from 101, and the results are stored in the reverse of their order."""
+def write_rst(path, points, elements, keyopt3=0, precision="<f4", frequencies=None, **header):
+    """Element ids count from 101, and the results are stored in the reverse of their order.
+
+    With `frequencies`, the sets are their real and imaginary parts in turn.
+    """
     from ansys.mapdl.reader import _rst_keys as keys
 
     file, sets, count = _File(), len(elements[0].stress), len(elements)
@@ -71,7 +74,7 @@ def write_rst(path, points, elements, keyopt3=0, precision="<f4", **header):
     header["ptrNODl"] = file.add(np.arange(len(points)) + 1)
     header["ptrELMl"] = file.add(np.arange(count)[::-1] + 101)
     header["ptrDSIl"] = file.add([0] * 2 * sets)
-    header["ptrTIMl"] = file.add(np.arange(sets) + 1, "<f8")
+    header["ptrTIMl"] = file.add(np.repeat(frequencies, 2) if frequencies else np.arange(sets) + 1, "<f8")
     header["ptrLSPl"] = file.add(np.repeat(np.arange(sets) + 1, 3))
     header["ptrGEOl"] = geometry = file.add([0] * 80)
 
@@ -93,6 +96,7 @@ def write_rst(path, points, elements, keyopt3=0, precision="<f4", **header):
         file.words[header["ptrDSIl"] + 2 + step] = start = file.add([0] * 200)
         table = file.add([0] * count, "<i8")
         file.fill(start, keys.solution_data_header_keys, nelm=count, rxtrap=1, ptrESLl=table - start)
+        file.fill(start, keys.solution_data_header_keys, kcmplx=step % 2 if frequencies else 0)
         for row, each in enumerate(elements[::-1]):
             if each.stress[step] is not None:
                 index = file.add([0] * 25)

@@ -30,8 +30,7 @@ def _is_installed() -> bool:
 class _Process:
     """Starts on demand, and ends when it has been idle for a while."""
 
-    def __init__(self, path: Path) -> None:
-        self.path = path
+    def __init__(self) -> None:
         self.running: subprocess.Popen[bytes] | None = None
         self._lock = threading.RLock()
         self._idle: threading.Timer | None = None
@@ -58,7 +57,7 @@ class _Process:
     def _start(self) -> "subprocess.Popen[bytes]":
         search_path = os.pathsep.join(filter(None, sys.path))
         return subprocess.Popen(
-            [sys.executable, "-P", str(Path(__file__).with_name("worker.py")), str(self.path)],
+            [sys.executable, "-P", str(Path(__file__).with_name("worker.py"))],
             stdin=subprocess.PIPE,
             stdout=subprocess.PIPE,
             stderr=subprocess.DEVNULL,
@@ -88,28 +87,34 @@ class Child:
     def __init__(self, path: Path) -> None:
         if not _is_installed():
             raise missing_extra(f"The Ansys result {path}", "ansys-mapdl-reader", "ansys")
-        self._path, self._stamp = path, Stamp.of(path)
-        self._process = _Process(self._stamp.path)
+        self._path, self._stamps = path, {path: Stamp.of(path)}
+        self._process = _Process()
         weakref.finalize(self, self._process.end)
 
     def close(self) -> None:
         """End the process. The next question starts another."""
         self._process.end()
 
-    def ask(self, method: str, *arguments: object) -> Any:
-        self._stamp.require_unchanged()
+    def ask(self, method: str, *arguments: object, piece: Path | None = None) -> Any:
+        """Of the first file, or of another `piece` of its solution."""
+        path = piece or self._path
+        if path not in self._stamps:
+            self._stamps[path] = Stamp.of(path)
+        stamp = self._stamps[path]
+        stamp.require_unchanged()
+        request = (str(stamp.path), method, arguments)
         try:
-            failure, answer = self._process.exchange((method, arguments), _PATIENCE_SECONDS + self._stamp.size / 1e6)
+            failure, answer = self._process.exchange(request, _PATIENCE_SECONDS + stamp.size / 1e6)
         except (EOFError, BrokenPipeError, pickle.UnpicklingError):
-            raise damaged(self._path, "ansys-mapdl-reader crashed or hung while reading it") from None
+            raise damaged(path, "ansys-mapdl-reader crashed or hung while reading it") from None
         if failure is None:
             return answer
         self.close()
         if failure == "ImportError":
-            raise InputError(f"ansys-mapdl-reader, which reads {self._path}, does not load: {answer}. {_REINSTALL}")
+            raise InputError(f"ansys-mapdl-reader, which reads {path}, does not load: {answer}. {_REINSTALL}")
         if failure == "NotImplementedError" or "/FCOMP" in answer:
             raise InputError(
-                f"{self._path} is compressed in a way that ansys-mapdl-reader cannot read. "
+                f"{path} is compressed in a way that ansys-mapdl-reader cannot read. "
                 "Solve again with the command /FCOMP,RST,0."
             )
-        raise damaged(self._path, f"ansys-mapdl-reader cannot read it ({failure}: {answer})")
+        raise damaged(path, f"ansys-mapdl-reader cannot read it ({failure}: {answer})")

@@ -18,12 +18,17 @@ BRICKS = {5, 45, 46, 62, 64, 65, 95, 164, 185, 186, 190, 191, 215, 216, 225, 226
 TETRAHEDRA = {92, 98, 168, 187, 217, 227, 285}
 PLANES = {2, 42, 82, 182, 183, 222, 223}
 SHELLS = {28, 41, 43, 63, 91, 93, 99, 143, 163, 181, 281}
+SECTION_SHELLS = {181, 281}
+# Those whose records are known, and whose first four real constants are the thickness at the corners.
+READ_SHELLS = {43, 63, 93, 143, *SECTION_SHELLS}
+_LAYERED = {46, 91, 99, 191}
+BEAMS = {3, 4, 23, 24, 44, 54, 188, 189}
 # Surface-effect, contact, target and meshing elements: no part of the body.
 _SKINS = {*range(151, 157), 159, *range(169, 179), 200, 201, 251, 252}
 # Masses, springs, gaps, joints, pretension, gaskets and glue: they carry no stress of the part either.
 _CONNECTORS = {12, 14, 21, 27, 37, 39, 40, 52, 71, 179, 184, *range(192, 196), *range(202, 206), 214, 250}
 _AUXILIARY = [*_SKINS, *_CONNECTORS]
-_PREFIXES = {"SOLID": BRICKS | TETRAHEDRA, "PLANE": PLANES, "SHELL": SHELLS, "BEAM": {3, 4, 44, 188, 189}}
+_PREFIXES = {"SOLID": BRICKS | TETRAHEDRA, "PLANE": PLANES, "SHELL": SHELLS, "BEAM": BEAMS}
 # The KEYOPT, and its values, that give a linear element uniform reduced integration.
 _ONE_POINT = {45: (2, (1,)), 185: (2, (1,)), 182: (1, (1,)), 164: (1, (0, 1)), 181: (3, (0,))}
 _BY_KEYOPT_3 = {
@@ -32,7 +37,7 @@ _BY_KEYOPT_3 = {
     **dict.fromkeys((2, 5), Idealisation.PLANE_STRAIN),
 }
 # An element's record starts with ten attributes, and its nodes follow.
-_MATERIAL, _TYPE, _FRAME, _ID, _NODES = 0, 1, 4, 8, 10
+_MATERIAL, _TYPE, _CONSTANTS, _SECTION, _FRAME, ELEMENT_ID, _NODES = 0, 1, 2, 3, 4, 8, 10
 
 
 @dataclass(frozen=True)
@@ -79,19 +84,22 @@ class Group:
 
 @dataclass(frozen=True, eq=False)
 class Elements:
-    """The mesh, and for each cell its element number (186 for SOLID186) and whether it has an ESYS."""
+    """The mesh, and for each cell its element number (186 for SOLID186), whether it has an ESYS, and the numbers of
+    its section and its set of real constants."""
 
     mesh: Mesh
     groups: list[Group]
     numbers: Integers
     has_frame: Mask
+    sections: Integers
+    constants: Integers
 
     def auxiliary(self) -> Mask:
         return np.isin(self.numbers, _AUXILIARY)
 
     def others(self) -> Mask:
-        """The cells, such as beams and shells, that may carry load and are neither solids nor plane elements."""
-        return ~np.isin(self.numbers, [*BRICKS, *TETRAHEDRA, *PLANES, *_AUXILIARY])
+        """The cells, such as beams, that may carry load and are of no type that is read."""
+        return ~np.isin(self.numbers, [*BRICKS, *TETRAHEDRA, *PLANES, *READ_SHELLS, *_AUXILIARY])
 
 
 def build_elements(path: Path, model: dict[str, Any]) -> Elements:
@@ -100,7 +108,7 @@ def build_elements(path: Path, model: dict[str, Any]) -> Elements:
     counts = np.diff(model["starts"]) - _NODES
     if (counts < 0).any() or not np.isin(records[starts + _TYPE], list(model["types"])).all():
         raise damaged(path, "an element has no type")
-    point_ids, cell_ids = model["point_ids"].astype(np.int64), records[starts + _ID]
+    point_ids, cell_ids = model["point_ids"].astype(np.int64), records[starts + ELEMENT_ID]
     index, numbers = IdIndex(point_ids), np.zeros(len(starts), dtype=np.int64)
     groups: list[Group] = []
     one_point = np.zeros(len(starts), dtype=bool)
@@ -122,7 +130,7 @@ def build_elements(path: Path, model: dict[str, Any]) -> Elements:
         idealisation = Idealisation.SHELL if number in SHELLS else Idealisation.UNKNOWN
         if number in PLANES:
             idealisation = _BY_KEYOPT_3.get(options[2], Idealisation.UNKNOWN)
-        is_layered = number in (46, 191) or (number in (185, 186) and options[2] == 1)
+        is_layered = number in _LAYERED or (number in (185, 186) and options[2] == 1)
         groups += [Group(number, *each, idealisation, is_layered) for each in _by_shape(forms, cells, nodes)]
     points, groups = _with_dropped_nodes(model["points"], groups)
     point_ids = np.append(point_ids, point_ids.max(initial=0) + 1 + np.arange(len(points) - len(point_ids)))
@@ -147,7 +155,9 @@ def build_elements(path: Path, model: dict[str, Any]) -> Elements:
         one_point=one_point | (cell_types == CellType.TETRA),
         auxiliary=np.isin(numbers, _AUXILIARY),
     )
-    return Elements(mesh, groups, numbers, records[starts + _FRAME] != 0)
+    return Elements(
+        mesh, groups, numbers, records[starts + _FRAME] != 0, records[starts + _SECTION], records[starts + _CONSTANTS]
+    )
 
 
 def _name(number: int) -> str:

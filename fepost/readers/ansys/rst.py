@@ -11,25 +11,17 @@ from fepost._core.arrays import Floats, Integers, Mask
 from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost.readers.ansys.child import Child
-from fepost.readers.ansys.elements import SHELLS, Elements, Group, build_elements
-from fepost.readers.assemble import stacked_sites
+from fepost.readers.ansys.elements import BEAMS, READ_SHELLS, SECTION_SHELLS, SHELLS, Elements, Group, build_elements
+from fepost.readers.ansys.pieces import Solution
+from fepost.readers.ansys.sets import Sets, sort_sets
+from fepost.readers.assemble import on_both_faces, stacked_sites
 from fepost.readers.files import damaged, opened
 from fepost.readers.ids import IdIndex
 from fepost.readers.local_axes import to_global
-from fepost.readers.results import Field, Results, Step, StepKind
+from fepost.readers.results import Field, Results
 from fepost.tensors.arrays import COMPONENTS
 
-# By the header's analysis type: 1 is buckling, 5 and 6 are by mode superposition, and 8 is a spectrum.
-_KINDS: dict[int, StepKind] = {
-    0: "static",
-    1: "mode",
-    2: "mode",
-    3: "harmonic",
-    4: "transient",
-    5: "transient",
-    6: "harmonic",
-    8: "mode",
-}
+_ASK_FOR_ANGLES = "Solve again with the command OUTRES,EANGL,ALL."
 _END_OF_FILE = 114  # the word of the result header that holds the file's length in words
 
 
@@ -60,10 +52,11 @@ def _check_start(path: Path) -> None:
 
 
 def _read(path: Path, child: Child) -> Results:
-    model = child.ask("model")
+    solution = Solution(path, child)
+    model = solution.model
     header = model["header"]
     checks = _check_solution(path, header, model["sets"])
-    steps = _steps(path, header)
+    sets = sort_sets(path, header, model["sets"])
     elements = build_elements(path, model)
     mesh = elements.mesh
     rows = IdIndex(header["eeqv"].astype(np.int64)).find(mesh.cell_ids)  # where a set keeps each cell's results
@@ -84,28 +77,59 @@ def _read(path: Path, child: Child) -> Results:
         )
     corners, layered = np.zeros(len(rows), dtype=np.int64), np.zeros(len(rows), dtype=bool)
     for group in elements.groups:
-        if group.number not in SHELLS:
-            corners[group.cells], layered[group.cells] = len(group.natural), group.is_layered
-    cells = np.flatnonzero(wanted & (corners > 0))
-    survey = child.ask("survey", rows[cells], corners[cells])
+        corners[group.cells], layered[group.cells] = len(group.natural), group.is_layered
+    shells = np.isin(elements.numbers, list(READ_SHELLS))
+    if shells.any():
+        thickness, layers = _shell_layup(elements, shells, solution)
+        mesh, layered = replace(mesh, thickness=thickness), layered | (layers > 1)
+    cells = np.flatnonzero(wanted & (corners > 0) & ~elements.others())
+    survey = solution.survey(rows[cells], corners[cells], shells[cells])
     layered[cells] |= survey["layered"]
-    checks += _left_out(path, elements, layered, is_all=bool(layered[cells].all()))
-    if (unknown := cells[survey["without_angles"] & elements.has_frame[cells] & ~layered[cells]]).size:
+    without_angles = np.zeros(len(rows), dtype=bool)
+    without_angles[cells] = survey["without_angles"] & ~layered[cells]
+    unread = layered | (without_angles & shells)
+    checks += _left_out(path, elements, layered, without_angles & shells, is_all=bool(unread[cells].all()))
+    if (unknown := np.flatnonzero(without_angles & elements.has_frame & ~shells)).size:
         raise InputError(
             f"The stress of element {mesh.cell_ids[unknown[0]]} of {path} is in its own axes (ESYS), and the file "
-            "lacks their Euler angles. Solve again with the command OUTRES,EANGL,ALL."
+            f"lacks their Euler angles. {_ASK_FOR_ANGLES}"
         )
 
     fields = []
-    for name, (has, sets) in survey["tensors"].items():
+    for name, (has, held) in survey["tensors"].items():
         present = np.zeros(len(rows), dtype=bool)
         present[cells[has]] = True
-        if groups := _within(elements.groups, present & ~layered):
-            sites = stacked_sites("element_nodes", [(each.cell_type, each.cells, each.natural) for each in groups])
-            load = partial(_load, child, name, [(rows[each.cells], len(each.natural)) for each in groups])
-            numbers = frozenset(index + 1 for index in sets)
-            fields.append(Field(name, sites, 6, load, COMPONENTS, numbers, True if name == "EEL" else None))
-    return Results("rst", (path,), mesh, steps, tuple(fields), tuple(checks), copies)
+        if groups := _within(elements.groups, present & ~unread):
+            fields.append(_field(solution, name, groups, rows, sets, held))
+    paths = tuple(dict.fromkeys([path, *solution.paths]))
+    results = Results("rst", paths, mesh, sets.steps, tuple(fields), tuple(checks), copies)
+    return replace(results, stored_states=len(model["sets"]))
+
+
+def _shell_layup(elements: Elements, shells: Mask, solution: Solution) -> tuple[Floats, Integers]:
+    """Each cell's thickness, or NaN, and its count of layers. A section overrules real constants."""
+    sections, constants = solution.shell_properties()
+    cells = np.flatnonzero(shells)
+    takes_section = np.isin(elements.numbers[cells], list(SECTION_SHELLS))
+    keys = np.column_stack([np.where(takes_section, elements.sections[cells], 0), elements.constants[cells]])
+    distinct, of_cell = np.unique(keys, axis=0, return_inverse=True)
+    layups = [sections.get(section) or (constants.get(constant, np.nan), 1) for section, constant in distinct.tolist()]
+    thickness, layers = np.full(len(shells), np.nan), np.ones(len(shells), dtype=np.int64)
+    thickness[cells], layers[cells] = np.array(layups)[of_cell.ravel()].T
+    return np.where(thickness > 0, thickness, np.nan), layers
+
+
+def _field(solution: Solution, name: str, groups: list[Group], rows: Integers, sets: Sets, held: set[int]) -> Field:
+    """`held` are the sets that have it."""
+    places = [on_both_faces(each.natural) if each.number in SHELLS else each.natural for each in groups]
+    sites = stacked_sites(
+        "element_nodes", [(each.cell_type, each.cells, natural) for each, natural in zip(groups, places, strict=True)]
+    )
+    parts = [(rows[each.cells], len(each.natural), each.number in SHELLS) for each in groups]
+    load = partial(_load, solution, name, parts)
+    numbers = frozenset(number for number, index in sets.real.items() if index in held)
+    field = Field(name, sites, 6, partial(load, sets.real), COMPONENTS, numbers, True if name == "EEL" else None)
+    return replace(field, load_imaginary=partial(load, sets.imaginary)) if sets.imaginary else field
 
 
 def _within(groups: list[Group], wanted: Mask) -> list[Group]:
@@ -118,8 +142,11 @@ def _check_solution(path: Path, header: dict[str, Any], sets: list[dict[str, Any
     checks = []
     if header["Glbnnod"] > header["nnod"]:
         share = f"holds {header['nnod']:,} of the {header['Glbnnod']:,} nodes of a distributed solution"
-        if path.stem[-1:].isdigit() or header["ptrGNOD"]:
-            raise InputError(f"{path} {share}. Give the combined file; the command COMBINE,RST writes it.")
+        if header["ptrGNOD"]:
+            raise InputError(
+                f"{path} {share}. Keep the names of its pieces, such as file0.rst and file1.rst, or give the combined "
+                "file; the command COMBINE,RST writes it."
+            )
         checks.append(Check("unassessed", "blocks", f"{path.name} {share}.", "Check that it has the whole part."))
     if len({(int(each["geomID"]), int(each["nelm"])) for each in sets}) > 1:
         raise InputError(f"The mesh of {path} changes between its sets. Solve again on one mesh, without remeshing.")
@@ -146,73 +173,54 @@ def _check_solution(path: Path, header: dict[str, Any], sets: list[dict[str, Any
     return checks
 
 
-def _steps(path: Path, header: dict[str, Any]) -> tuple[Step, ...]:
-    kind = _KINDS.get(int(header["kan"]))
-    if kind is None:
-        raise InputError(
-            f"{path} is of analysis type {header['kan']}, whose sets may not be states of the part. "
-            "Give the result of a static or transient analysis."
-        )
-    if header["cpxrst"] and kind != "mode":
-        kind = "harmonic"
-    if header["nSector"] > 1 and kind in ("static", "transient") and np.any(header.get("hindex", 0)):
-        raise InputError(
-            f"{path} is a cyclic sector under a load that differs between sectors: its sets are harmonic indices, "
-            "not states of the part. Solve the whole part."
-        )
-    times = np.asarray(header["time_values"], dtype=float)
-    if len(times) != len(header["rpointers"]) or not np.isfinite(times).all():
-        raise damaged(path, "its sets lack their times")
-    load_steps = np.asarray(header["ls_table"])[:, 0].tolist()
-    if len(load_steps) != len(times):
-        raise damaged(path, "its sets lack their load steps")
-    return tuple(Step(index + 1, time, kind, load_steps[index]) for index, time in enumerate(times.tolist()))
-
-
-def _left_out(path: Path, elements: Elements, layered: Mask, is_all: bool) -> list[Check]:
+def _left_out(path: Path, elements: Elements, layered: Mask, without_angles: Mask, is_all: bool) -> list[Check]:
     """Names the elements that may carry load and whose stress is not read."""
-    shells = np.isin(elements.numbers, list(SHELLS))
-    kinds = {"shells": shells, "layered solids": layered, "other elements": elements.others() & ~shells}
+    shells, beams = (np.isin(elements.numbers, list(numbers)) for numbers in (SHELLS, BEAMS))
+    kinds = {
+        "laminated shells": layered & shells,
+        "shells without Euler angles": without_angles,
+        "layered solids": layered & ~shells,
+        "beams": beams,
+        "other elements": elements.others() & ~beams & ~layered,
+    }
     listed = "; ".join(
         f"{cells.sum():,} {kind} of type {', '.join(map(str, np.unique(elements.numbers[cells])))}"
         for kind, cells in kinds.items()
         if cells.any()
     )
-    reads = "Of Ansys's elements, fepost reads the stress of structural solids and plane elements without layers"
+    reads = "Of Ansys's elements, fepost reads the stress of solids, plane elements and shells without layers"
+    remedy = _ASK_FOR_ANGLES if without_angles.any() else "Model the critical region with solids or plain shells."
     if is_all:
         raise InputError(
-            f"{path} has no element whose stress is read ({listed or 'it has no structural ones'}). {reads}. "
-            "Model the critical region with solids."
+            f"{path} has no element whose stress is read ({listed or 'it has no structural ones'}). {reads}. {remedy}"
         )
-    return (
-        [
-            Check(
-                "unassessed",
-                "note",
-                f"{reads}. These are set aside: {listed}.",
-                "Model the critical region with solids.",
-            )
-        ]
-        if listed
-        else []
-    )
+    return [Check("unassessed", "note", f"{reads}. These are set aside: {listed}.", remedy)] if listed else []
 
 
-def _load(child: Child, name: str, groups: list[tuple[Integers, int]], step: int) -> Floats:
+def _load(
+    solution: Solution, name: str, groups: list[tuple[Integers, int, bool]], sets: dict[int, int], step: int
+) -> Floats:
+    if step not in sets:
+        raise damaged(solution.paths[0], f"step {step} lacks its imaginary set")
     parts = []
-    for rows, corners in groups:
-        values, turned, angles = child.ask("tensors", step - 1, name, rows, corners)
-        if turned.size:
-            values[turned] = _from_element_axes(values[turned], angles, engineering_shear=name == "EEL")
-        parts.append(values.reshape(-1, 6))
+    for rows, corners, is_shell in groups:
+        part = np.full((len(rows), 2 * corners if is_shell else corners, 6), np.nan)
+        for own, values, turned, angles in solution.tensors(sets[step], name, rows, corners, is_shell):
+            if turned.size:
+                values[turned] = _from_element_axes(values[turned], angles, engineering_shear=name == "EEL")
+            part[own] = values
+        parts.append(part.reshape(-1, 6))
     return np.vstack(parts)
 
 
 def _from_element_axes(tensors: Floats, angles: Floats, engineering_shear: bool) -> Floats:
-    """Element axes are the global ones turned about z, then the new x, then the new y, in degrees."""
+    """Element axes are the global ones turned about z, the new x, the new y and, for a layer, the new z, in degrees."""
     from scipy.spatial.transform import Rotation
 
     known = np.isfinite(angles).all(axis=-1, keepdims=True)
-    rotation = Rotation.from_euler("ZXY", np.where(known, angles, 0).reshape(-1, 3), degrees=True).as_matrix()
-    turned = to_global(tensors.reshape(-1, 6), rotation.swapaxes(1, 2), engineering_shear)
+    angles = np.where(known, angles, 0).reshape(-1, 4)
+    rotation = Rotation.from_euler("ZXY", angles[:, :3], degrees=True)
+    if angles[:, 3].any():
+        rotation = rotation * Rotation.from_euler("Z", angles[:, 3:], degrees=True)
+    turned = to_global(tensors.reshape(-1, 6), rotation.as_matrix().swapaxes(1, 2), engineering_shear)
     return np.where(known, turned.reshape(tensors.shape), np.nan)

@@ -11,6 +11,7 @@ import os
 import pickle
 import sys
 from contextlib import suppress
+from itertools import product
 from pathlib import Path
 from typing import Any
 
@@ -20,6 +21,10 @@ import numpy as np
 _PLACES = {"ENS": 2, "EEL": 5, "EUL": 9}
 # Values a corner: the tensor, and perhaps principal and equivalent values after it.
 _WIDTHS = {"ENS": (6, 11), "EEL": (7, 6)}
+# The faces that a shell of one layer stores: a membrane's one; its two; or those and then the middle.
+_SHELL_FACES = (1, 2, 3)
+_MOST_LAYER_ANGLES = 2  # one layer's angle is given for each face
+_SHELL_SECTION = 2
 _BIT_MASK, _WINDOWS, _ZLIB = 8, 16, 32
 _NUMBER_TYPES = ("<f8", "<f4", "<i4", "<i2")
 _RECORDS_A_BLOCK = 50_000
@@ -51,7 +56,25 @@ class ResultFile:
             },
         }
 
-    def survey(self, rows: np.ndarray, corners: np.ndarray) -> dict[str, Any]:
+    def shell_properties(self) -> tuple[dict[int, tuple[float, int]], dict[int, float]]:
+        """The thickness and count of layers of each shell section; and the thickness by each set of real constants."""
+        geometry = self.result._geometry_header
+        sections = self.result.section_data if geometry["ptrSEC"] else {}
+        shells = {key: (each[3], int(each[4])) for key, each in sections.items() if each[0] == _SHELL_SECTION}
+        constants = {}
+        if table := int(geometry["ptrREL"]):
+            offsets, size = self.result.read_record(table, True)
+            numbers = np.arange(len(offsets)) + 1
+            if self.result._map_flag:  # since 2021, the sets' numbers come first
+                numbers, offsets = offsets, self.result.read_record(table + size)
+            for number, offset in zip(numbers.tolist(), offsets.tolist(), strict=False):
+                pointer = np.array([table + offset])
+                if offset > 0 and (count := min(4, int(self._lengths(pointer)[0]))):
+                    corners = self._gather(pointer, count)[0]
+                    constants[number] = float(np.where(corners == 0, corners[0], corners).mean())
+        return shells, constants
+
+    def survey(self, rows: np.ndarray, corners: np.ndarray, are_shells: np.ndarray) -> dict[str, Any]:
         """Which of these elements, and which sets, have each tensor; and which elements cannot be read."""
         found: dict[str, Any] = {name: (np.zeros(len(rows), dtype=bool), []) for name in _WIDTHS}
         layered, without_angles = np.zeros((2, len(rows)), dtype=bool)
@@ -63,28 +86,45 @@ class ResultFile:
                 if lengths.any():
                     has |= lengths > 0
                     sets.append(index)
-                    layered |= (lengths > 0) & np.all([lengths != corners * each for each in _WIDTHS[name]], axis=0)
+                    fits = [
+                        (lengths == faces * corners * width) & (are_shells | (faces == 1))
+                        for faces in _SHELL_FACES
+                        for width in _WIDTHS[name]
+                    ]
+                    layered |= (lengths > 0) & ~np.any(fits, axis=0)
                     without_angles |= (lengths > 0) & (angles == 0)
-            layered |= (records["EUL"][0] > 0) & (angles != 3) & (angles != 3 * corners)
+            of_layers = angles - 3 * corners
+            is_plain = (angles == 3) | ((of_layers >= 0) & (of_layers <= _MOST_LAYER_ANGLES * are_shells))
+            layered |= (records["EUL"][0] > 0) & ~is_plain
         return {"tensors": found, "layered": layered, "without_angles": without_angles}
 
-    def tensors(self, index: int, name: str, rows: np.ndarray, corners: int) -> tuple[np.ndarray, ...]:
-        """The tensors (elements, corners, 6), NaN where none was written; the turned elements; their Euler angles."""
+    def tensors(self, index: int, name: str, rows: np.ndarray, corners: int, is_shell: bool) -> tuple[np.ndarray, ...]:
+        """The tensors (elements, sites, 6), NaN where none was written; the turned elements; and their angles.
+
+        A shell's sites are the corners of its bottom face, then those of its top. The angles (turned, sites, 4) are
+        Euler's three, and then that of a shell's layer about its normal.
+        """
         records = self._records(index, rows)
         pointers, lengths = records[name]
-        values = np.full((len(rows), corners, 6), np.nan)
+        values = np.full((len(rows), 2 if is_shell else 1, corners, 6), np.nan)
         values[(pointers == 0) & (lengths > 0)] = 0
-        for width in _WIDTHS[name]:
-            chosen = (pointers > 0) & (lengths == corners * width)
-            values[chosen] = self._gather(pointers[chosen], corners * width).reshape(-1, corners, width)[..., :6]
+        for faces, width in product(_SHELL_FACES if is_shell else (1,), _WIDTHS[name]):
+            chosen = (pointers > 0) & (lengths == faces * corners * width)
+            stored = self._gather(pointers[chosen], faces * corners * width).reshape(-1, faces, corners, width)
+            values[chosen] = stored[:, :2, :, :6]
         pointers, lengths = records["EUL"]
+        top_first = lengths <= 3 * corners  # a shell without a section, and so without the angle of a layer
+        values[top_first] = values[top_first, ::-1]
         framed = np.flatnonzero(pointers)
-        angles = np.zeros((len(framed), corners, 3))
-        for count in (1, corners):
-            chosen = lengths[framed] == 3 * count
-            angles[chosen] = self._gather(pointers[framed[chosen]], 3 * count).reshape(-1, count, 3)
-        turned = angles.any(axis=(1, 2))
-        return values, framed[turned], angles[turned]
+        angles = np.zeros((len(framed), values.shape[1], corners, 4))
+        for length in np.unique(lengths[framed]).tolist():
+            chosen, count = lengths[framed] == length, 3 if length == 3 else 3 * corners
+            stored = self._gather(pointers[framed[chosen]], length)
+            angles[chosen, :, :, :3] = stored[:, :count].reshape(len(stored), 1, -1, 3)
+            if length > count:
+                angles[chosen, :, :, 3] = stored[:, count, None, None]
+        turned, sites = angles.any(axis=(1, 2, 3)), values.shape[1] * corners
+        return values.reshape(-1, sites, 6), framed[turned], angles[turned].reshape(-1, sites, 4)
 
     def _records(self, index: int, rows: np.ndarray) -> dict[str, tuple[np.ndarray, np.ndarray]]:
         """For each kind of record, every element's pointer (0 if nothing is stored) and number of values."""
@@ -142,28 +182,29 @@ class ResultFile:
         return np.where(is_stored, np.take_along_axis(values, is_stored.cumsum(axis=1) - 1, axis=1), 0)
 
 
-def _limit_resources(path: str) -> None:
+def _limit_resources(paths: list[str]) -> None:
     """A damaged length must neither fill the memory nor leave a core dump."""
     if sys.platform == "linux":
         import resource
 
         with suppress(ValueError, OSError):  # the limit is lower already
             resource.setrlimit(resource.RLIMIT_CORE, (0, 0))
-            most = 2**31 + 20 * Path(path).stat().st_size
-            resource.setrlimit(resource.RLIMIT_DATA, (most, most))
+            most = 2**31 + 20 * sum(Path(path).stat().st_size for path in paths)
+            resource.setrlimit(resource.RLIMIT_DATA, (most, resource.getrlimit(resource.RLIMIT_DATA)[1]))
 
 
-def serve(path: str) -> None:
+def serve() -> None:
     answers = os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # what the library prints is no answer
-    _limit_resources(path)
-    file = None
+    files: dict[str, ResultFile] = {}
     answer: tuple[str | None, Any]
     while sys.stdin.buffer.peek(1):  # type: ignore[attr-defined,union-attr]
-        method, arguments = pickle.load(sys.stdin.buffer)
+        path, method, arguments = pickle.load(sys.stdin.buffer)
         try:
-            file = file or ResultFile(path)
-            answer = None, getattr(file, method)(*arguments)
+            if path not in files:
+                _limit_resources([*files, path])
+                files[path] = ResultFile(path)
+            answer = None, getattr(files[path], method)(*arguments)
         except Exception as error:
             answer = "ImportError" if isinstance(error, ImportError) else type(error).__name__, str(error)
         pickle.dump(answer, answers, protocol=5)
@@ -171,4 +212,4 @@ def serve(path: str) -> None:
 
 
 if __name__ == "__main__":
-    serve(sys.argv[1])
+    serve()
