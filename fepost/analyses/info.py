@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fepost._core.arrays import Floats
 from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost._core.progress import report_progress
@@ -12,7 +13,7 @@ from fepost.mesh.cells import cell_type_name
 from fepost.mesh.sites import used_sites
 from fepost.readers.candidates import choose_field
 from fepost.readers.results import Results
-from fepost.readers.tensors import Tensor, find_tensor
+from fepost.readers.tensors import Tensor, find_tensor, imaginary_part
 from fepost.tensors.arrays import von_mises
 
 
@@ -66,6 +67,15 @@ def _stress(
     return stress
 
 
+def _at_peak(real: Floats, imaginary: Floats) -> Floats:
+    """Each site's Re·cos ωt − Im·sin ωt, at the phase where its von Mises stress is greatest."""
+    real, imaginary = real.astype(float), imaginary.astype(float)
+    with np.errstate(invalid="ignore", over="ignore"):
+        along, across, between = (von_mises(each) ** 2 for each in (real, imaginary, real - imaginary))
+        phase = np.arctan2(between - along - across, along - across)[:, None] / 2
+        return real * np.cos(phase) - imaginary * np.sin(phase)
+
+
 def _peaks(stress: Tensor, cells: int, checks: list[Check]) -> dict[int, dict[str, Any]]:
     """Each step's largest von Mises stress. A step with any value that is not finite has none."""
     if left_out := cells - sum(len(block.cells) for block in stress.sites.element_blocks):
@@ -81,6 +91,8 @@ def _peaks(stress: Tensor, cells: int, checks: list[Check]) -> dict[int, dict[st
     peaks, not_finite = {}, []
     for done, step in enumerate(stress.steps if rows.size else (), 1):
         tensors = stress.load(step.number)
+        if step.kind == "harmonic" and stress.is_complex:
+            tensors = _at_peak(tensors, stress.load(imaginary_part(step.number)))
         equivalent = von_mises(tensors)[rows]
         if np.isfinite(equivalent).all():
             peak = equivalent.argmax()

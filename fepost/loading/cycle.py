@@ -16,6 +16,8 @@ from fepost._core.checks import Check
 from fepost._core.errors import InputError
 from fepost._input.settings import Count, Number, Positive, Settings
 from fepost.loading.hull import corner_instants
+from fepost.readers.results import Step
+from fepost.readers.tensors import imaginary_part
 
 # A sampled sine misses its peak by at most 0.024%. The risk magnifies that some twenty times.
 _INSTANTS_A_PERIOD = 144
@@ -51,6 +53,7 @@ class Cycle:
 
     The `load_factor` multiplies all but the constant loads. The steps are `listed` where the user chose them.
     `bases` maps the instants that are perturbations to the steps that are added to them.
+    In a harmonic `response`, that step stands twice in `steps`: for its real and for its imaginary part.
     """
 
     steps: tuple[int, ...]
@@ -62,12 +65,21 @@ class Cycle:
     listed: bool = False
     load_ratio: float | None = None
     bases: Mapping[int, int] = field(default_factory=dict)
+    response: Step | None = None
+
+    @property
+    def cases(self) -> tuple[int, ...]:
+        """What a tensor loads for each of `steps`."""
+        return (self.response.number, imaginary_part(self.response.number)) if self.response else self.steps
 
     @property
     def words(self) -> str:
         """The cycle in a few words, such as "steps 2 to 9 in turn"."""
         count = len(self.steps)
-        if self.weights is None:
+        if self.response:
+            frequency = "" if self.response.time is None else f" at {self.response.time:g} Hz"
+            words = f"the harmonic response{frequency} (step {self.response.number})"
+        elif self.weights is None:
             words = f"{name_steps(self.steps)} in turn"
             if self.bases:
                 words += f", on the base state of {name_steps(sorted(set(self.bases.values())))}"
@@ -165,6 +177,12 @@ def harmonic_weights(loads: Sequence[Load]) -> tuple[tuple[int, ...], Floats]:
     for load, period in zip(moving, periods, strict=True):
         weights[:, steps.index(load.step)] += load.amplitude * np.sin(period * angles - math.radians(load.phase))
     return steps, weights
+
+
+def response_weights() -> Floats:
+    """The weights of a real and an imaginary part over one period: Re·cos ωt − Im·sin ωt."""
+    angles = 2 * np.pi * np.arange(_INSTANTS_A_PERIOD) / _INSTANTS_A_PERIOD
+    return np.column_stack([np.cos(angles), -np.sin(angles)])
 
 
 def _whole_periods(frequencies: list[float]) -> list[int]:

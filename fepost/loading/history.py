@@ -120,7 +120,7 @@ def load_history(
         _largest_components(values, sites, largest)
         if (bad := np.flatnonzero(~np.isfinite(largest))).size:
             raise InputError(
-                f"'{tensor.name}' is NaN or infinite in step {step}, at {name_site(int(bad[0]))}"
+                f"'{tensor.name}' is NaN or infinite in step {abs(step)}, at {name_site(int(bad[0]))}"
                 f"{f' and {len(bad) - 1} more' if len(bad) > 1 else ''}. The solver may have diverged. "
                 "Solve again, choose other steps with --steps, or leave those cells out with [[exclude]]."
             )
@@ -128,7 +128,7 @@ def load_history(
 
     stores: dict[Tensor, Store] = {}
     unloaded, varies = [], cycle.weights is not None and bool(np.ptp(cycle.weights, axis=0).any())
-    for index, step in enumerate(cycle.steps):
+    for index, step in enumerate(cycle.cases):
         for tensor, _ in reversed(tensors):  # the stress last, so that its values are the ones at hand below
             values = read(tensor, step)
             if not index:
@@ -141,6 +141,8 @@ def load_history(
         else:
             sizes += np.abs(cycle.weights[:, index]).max() * largest
         report_progress("Reading steps", index + 1, len(cycle.steps))
+    if cycle.response and len(unloaded) < len(cycle.cases):  # without damping, one part is zero
+        unloaded = []
     sizes *= megapascals * cycle.load_factor
 
     stored = []

@@ -134,4 +134,11 @@ def _require_strain_beside_stress(model: Model, strain: Tensor) -> None:
             f"The strain '{strain.name}' is not given at the same places as the stress '{model.stress.name}'. "
             "Write both alike, or leave out --strain-field to use Hooke's law."
         )
-    check_steps(model.results, strain, [*model.cycle.steps, *model.cycle.constant, *model.cycle.bases.values()])
+    cycle = model.cycle
+    if cycle.response and not (strain.is_complex and cycle.response in strain.steps):
+        raise InputError(
+            f"The strain '{strain.name}' lacks a part of the harmonic response in step {cycle.response.number}. "
+            "Write it as the stress is written, or leave out --strain-field to use Hooke's law."
+        )
+    varying = () if cycle.response else cycle.steps
+    check_steps(model.results, strain, [*varying, *cycle.constant, *cycle.bases.values()])

@@ -94,8 +94,8 @@ def unaveraged(results: Results, nodal: Tensor, cycle: Cycle, interface: Interfa
     the steps outside the cycle.
     """
     own = own_stress(results, nodal, settings.component_order)
-    steps = {*cycle.steps, *cycle.constant}
-    if own is None or not steps <= {step.number for step in own.steps}:
+    steps = {*cycle.cases, *cycle.constant}
+    if own is None or not {*cycle.steps, *cycle.constant} <= {step.number for step in own.steps}:
         return nodal
     mesh = results.mesh
 

@@ -38,7 +38,7 @@ def in_own_axes(
     """The tensors of the assessed `blocks`. They stay as they are in a linear result, and under a small turn."""
     steps, is_nonlinear = list(dict.fromkeys([*cycle.steps, *cycle.constant])), results.kinematics.is_nonlinear
     is_linear = is_nonlinear is False or (is_nonlinear is None and cycle.weights is not None)
-    if is_linear or len(steps) < 2 or _IN_OWN_AXES.search(stress.name):
+    if is_linear or cycle.response or len(steps) < 2 or _IN_OWN_AXES.search(stress.name):
         return stress, strain, []
     parts = displacement_fields(results)
     held = [step for step in steps if parts and all(each.steps is None or step in each.steps for each in parts)]

@@ -15,6 +15,6 @@ def with_base_states(steps: Sequence[Step], perturbing: Collection[int], general
     bases = {own: max((each for each in general if each < own), default=None) for own in perturbing}
     marked = []
     for step in steps:
-        base = bases.get(step.solver_step or 0) if step.is_load else None
+        base = bases.get(step.solver_step or 0) if step.kind != "mode" else None
         marked.append(step if base is None else replace(step, is_perturbation=True, base=ends.get(base)))
     return tuple(marked)

@@ -34,7 +34,7 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
     labels: list[str] = []
     paths: list[Path] = []
     checks, without_steps = [], []
-    solver_steps = 0
+    solver_steps = states = 0
     for label, member in members:
         if first is None:
             first = member
@@ -66,7 +66,11 @@ def join_series(members: Iterable[tuple[str, Results]]) -> Results:
         labels.append(label)
         if not member.steps:
             without_steps.append(label)
-        numbers = {step.number: len(steps) + position for position, step in enumerate(member.steps, 1)}
+        numbers = {
+            step.number: states + (step.number if member.stored_states else position)
+            for position, step in enumerate(member.steps, 1)
+        }
+        states += member.stored_states or len(member.steps)
         steps += [_renumbered(step, numbers, solver_steps) for step in member.steps]
         solver_steps += max((step.solver_step or 0 for step in member.steps), default=0)
         for field in member.fields:

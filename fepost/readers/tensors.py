@@ -65,6 +65,8 @@ def find_tensor(
 
     `component_order` and `engineering_shear` overrule the file. Whatever stays in doubt raises `InputError`.
     """
+    if quantity == "stress" and results.why_no_stress:
+        raise InputError(results.why_no_stress)
     field = choose_field(results, quantity, name)
     title = f"The field {field.name} of {results.name}"
     checks: list[Check] = []

@@ -102,7 +102,8 @@ def _histories(model: Model, settings: ModelSettings, scatter: Scatter) -> Calla
             )
 
     def unscaled(stress: Tensor) -> History:
-        return replace(model, stress=stress, strain=None, cycle=Cycle(tuple(steps), None, bases=cycle.bases)).history
+        cases = Cycle((*cycle.cases, *cycle.constant), None, bases=cycle.bases)
+        return replace(model, stress=stress, strain=None, cycle=cases).history
 
     derivatives = [unscaled(_derivative(model, settings, each, steps)) for each in scatter.dimension]
     nominals = [each.nominal for each in scatter.dimension]
@@ -113,7 +114,8 @@ def _derivative(model: Model, settings: ModelSettings, dimension: Dimension, ste
     """The stress's derivative by a dimension, in the file's unit of stress."""
     results = read(list(dimension.results)) if dimension.results else model.results
     other = find_tensor(results, "stress", dimension.field or settings.field, settings.component_order)
-    check_steps(results, other, steps)
+    is_response = model.cycle.response is not None and other.is_complex
+    check_steps(results, other, list(model.cycle.constant) if is_response else steps)
     if not same_sites(other.sites, model.stress.sites):
         raise InputError(
             f"For the dimension {dimension.name}, '{other.name}' of {results.name} is not on the same cells and points "

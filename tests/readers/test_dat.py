@@ -136,7 +136,7 @@ def test_kinds_of_step(tmp_path):
     for procedure in [*procedures, "*STEADY STATE DYNAMICS\n10,20,2", "*MODAL DYNAMIC\n1e-5,2e-5"]:
         deck += step("**" if "FREQUENCY" in procedure else "*CLOAD\n8,3,-10.", PRINT, procedure=procedure)
     steps = fepost.read(solve(tmp_path, deck).with_suffix(".dat")).steps
-    assert "".join(step.kind[0] for step in steps) == "lmmmlmlmmhhhhll"
+    assert "".join(step.kind[0] for step in steps) == "lmmmlmlmmhhll"
 
 
 @pytest.mark.parametrize("suffix", [".frd", ".dat"])

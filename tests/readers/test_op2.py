@@ -12,7 +12,7 @@ from support import SHARED, shared
 from writers.op2 import Op2, grids, heading, solid_row, write
 
 import fepost
-from fepost.readers.tensors import find_tensor
+from fepost.readers.tensors import find_tensor, imaginary_part
 
 MANIFEST = SHARED / "solver_files" / "MANIFEST.tsv"
 ROWS = list(csv.DictReader(MANIFEST.read_text().splitlines(), delimiter="\t")) if MANIFEST.exists() else []
@@ -146,9 +146,40 @@ def test_kinds_of_step(tmp_path):
     real = [each for code in (1, 1, 2, 8) for each in (heading(39, 109, code, mark=1), ROW)]
     path = tetra(tmp_path, *real, heading(39, 69, 5, mark=50.0, sort=1, form=3), polar)
     results = fepost.read(path)
-    assert [step.kind for step in results.steps] == ["static", "static", "mode", "mode", "harmonic", "harmonic"]
+    assert [step.kind for step in results.steps] == ["static", "static", "mode", "mode", "harmonic"]
     assert "subcase 1 more than once" in results.checks[0].text
-    np.testing.assert_allclose([loaded(path, 5)[0], loaded(path, 6)[0]], [[3**0.5] * 6, [1] * 6], rtol=1e-6)
+    np.testing.assert_allclose(
+        [loaded(path, 5)[0], loaded(path, imaginary_part(5))[0]], [[3**0.5] * 6, [1] * 6], rtol=1e-6
+    )
+
+
+def test_a_frequency_is_one_step_and_later_loads_keep_their_numbers(tmp_path):
+    def response(frequency, real, imaginary):
+        values = [0.0, 0.0, 0.0, real, 0.0, 0.0, 0.0, 0.0, 0.0, imaginary, 0.0, 0.0]
+        row = [11, 0, "GRID", 4, *(word for node in range(5) for word in (node, *values))]
+        return heading(39, 69, 5, mark=frequency, sort=1, form=2), row
+
+    path = tetra(tmp_path, *response(10.0, 30.0, 40.0), *response(20.0, 50.0, 120.0), heading(39, 109), ROW)
+    assert [(step.number, step.time) for step in fepost.read(path).steps] == [(1, 10), (2, 20), (5, None)]
+    np.testing.assert_array_equal(loaded(path, 5), TENSORS)
+    found = fepost.assess(path, "30NiCrMo16", criteria="crossland", steps="1-2").summary
+    assert [each["safety_factor"] for each in found["frequencies"]] == pytest.approx([428 / 50, 428 / 130], rel=1e-3)
+    with pytest.raises(fepost.InputError, match=r"Step 3 .* does not exist"):
+        fepost.assess(path, "30NiCrMo16", steps="3")
+
+    (tmp_path / "b").mkdir()
+    series = fepost.read(
+        [tetra(tmp_path, *response(10.0, 30.0, 40.0)).rename(tmp_path / "a.op2"), tetra(tmp_path / "b")]
+    )
+    assert [step.number for step in series.steps] == [1, 3]
+    assert find_tensor(series, "stress").load(imaginary_part(1))[:, 3].tolist() == [40] * 5
+
+
+@pytest.mark.parametrize(("element_type", "reason"), [(95, "laminates"), (34, "beams")])
+def test_laminates_and_beams_are_refused_as_such(tmp_path, element_type, reason):
+    path = tetra(tmp_path, heading(element_type, 11), [11, *[1.0] * 10])
+    with pytest.raises(fepost.InputError, match=f"only for {reason}"):
+        fepost.assess(path, "C20", load_ratio=-1)
 
 
 def test_a_plate_has_both_faces_and_its_thickness(tmp_path):

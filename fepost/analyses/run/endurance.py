@@ -22,11 +22,12 @@ from fepost.criteria.on_model import (
 from fepost.criteria.registry import calibrate, choose_criteria
 from fepost.criteria.strain_work.validity import OutOfRange, compressive_mean, many_cycles
 from fepost.loading.choice import choose_cycle
+from fepost.loading.cycle import Cycle
 from fepost.model.build import build_model, find_stress
 from fepost.model.fields import Fields
 from fepost.model.model import Model
 from fepost.readers import Results
-from fepost.readers.tensors import find_tensor
+from fepost.readers.tensors import Tensor, find_tensor
 from fepost.scatter.result import ScatterResult
 from fepost.weakest_link.influence import InfluenceVolume
 from fepost.weakest_link.on_model import RISK, VOLUME_NUMBER, VolumeResult, assess_volumes
@@ -83,10 +84,8 @@ class Endurance:
         return result.point.cell_id, result.point.position
 
 
-def model_of(results: Results, job: RunJob) -> Model:
-    """The model under the job's one cycle."""
-    stress, strain = find_stress(results, job), None
-    cycle = choose_cycle(
+def cycle_of(results: Results, stress: Tensor, job: RunJob) -> Cycle:
+    return choose_cycle(
         results,
         stress,
         steps=job.steps,
@@ -97,6 +96,12 @@ def model_of(results: Results, job: RunJob) -> Model:
         sheet=job.sheet,
         load_factor=job.load_factor,
     )
+
+
+def model_of(results: Results, job: RunJob) -> Model:
+    """The model under the job's one cycle."""
+    stress, strain = find_stress(results, job), None
+    cycle = cycle_of(results, stress, job)
     if job.strain_field:
         engineering = None if job.strain_shear is None else job.strain_shear == "engineering"
         strain = find_tensor(results, "strain", job.strain_field, job.component_order, engineering)

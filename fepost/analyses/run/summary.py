@@ -46,7 +46,7 @@ def summarise(found: Endurance) -> Entry:
         "model": _model(model),
         "cycle": {
             "text": cycle.words,
-            "steps": cycle.steps,
+            "steps": [cycle.response.number] if cycle.response else cycle.steps,
             "instants": cycle.instants,
             "constant_steps": list(cycle.constant),
         },

@@ -24,7 +24,7 @@ _WIDER, _MUCH_WIDER = 1.1, 1.5
 
 def check_cycle(model: Model) -> list[Check]:
     cycle = model.cycle
-    if cycle.weights is not None and not cycle.constant:
+    if cycle.response or (cycle.weights is not None and not cycle.constant):
         return []
     by_number = {step.number: step for step in model.stress.steps}
     steps = [by_number[number] for number in cycle.steps]

@@ -59,6 +59,8 @@ def figures(outcome: Outcome) -> list[Section]:
     summary, criteria = outcome.summary, tables.valid_criteria(outcome.summary)
     assert outcome.mesh is not None
     sections = [Section("Where", VIEW_TEXT, model=single_view(outcome.mesh, outcome.fields, summary), wide=True)]
+    if len(summary.get("frequencies", ())) > 1:
+        sections.append(_frequencies(summary))
     if names := sorted(outcome.plots, key=lambda name: criteria[name]["safety_factor"]):
         text = "Points above the line are in danger. The path is the worst point's shear about the centre of its cycle."
         diagrams = {name: _diagram(outcome.plots[name], criteria[name]) for name in names}
@@ -76,6 +78,28 @@ def figures(outcome: Outcome) -> list[Section]:
         chart = charts.bars(shares, "Weight (%)", ".1f")
         sections.append(Section("What scatters", text, figures={"": chart} if shares else {}, wide=not weibull))
     return sections
+
+
+def _frequencies(summary: Summary) -> Section:
+    """A line for each sweep of the file: the next starts where the frequency falls back."""
+    sweeps: list[list[tuple[float, float | None]]] = []
+    marks = []
+    for each in summary["frequencies"]:
+        point = (each["frequency"] or 0.0, each["safety_factor"])
+        if not sweeps or point[0] < sweeps[-1][-1][0]:
+            sweeps.append([])
+        sweeps[-1].append(point)
+        if each["step"] in summary["cycle"]["steps"]:
+            marks.append(charts.points("Worst", ([point[0]], [point[1]]), INK, 11, "diamond"))
+    traces = [
+        charts.line(f"Sweep {count}", zip(*sweep, strict=True), colour, mode="lines+markers")
+        for count, (sweep, colour) in enumerate(zip(sweeps, itertools.cycle(charts.SERIES), strict=False), 1)
+    ]
+    frequencies = [frequency for sweep in sweeps for frequency, _ in sweep]
+    limit = charts.line("Limit", ([min(frequencies), max(frequencies)], [1, 1]), RED, "dot", 1)
+    chart = charts.figure([*traces, limit, *marks], axis("Frequency (Hz)"), axis("Safety factor", log=True))
+    text = tables.frequencies_in_words(summary)
+    return Section("Safety factor against frequency", text, figures={"": chart}, wide=True)
 
 
 def _diagram(diagram: Diagram, worst: Summary) -> dict[str, object]:

@@ -1,5 +1,6 @@
 """The tables and sentences of `fepost run`."""
 
+import math
 from collections.abc import Sequence
 
 from fepost._core.words import position_in_words, probability_in_words
@@ -16,6 +17,7 @@ from fepost.output.tables.table import (
 )
 
 _LIMIT_LINE = {"tau": "τ (MPa)", "p": "p (MPa)", "alpha": "α", "beta": "β (MPa)"}
+_MOST_FREQUENCIES = 12
 _SET_BY = {
     "ratio": "the load at which an influence volume reaches a ratio of 1",
     "median": "the load at which half of the parts fail",
@@ -25,6 +27,8 @@ _SET_BY = {
 
 def outline(summary: Summary) -> Outline:
     parts: Outline = [criteria_table(summary).without(_LIMIT_LINE.values())]
+    if len(frequencies := summary.get("frequencies", ())) > 1:
+        parts += [frequencies_in_words(summary), frequencies_table(frequencies, _MOST_FREQUENCIES)]
     if (volumes := summary["influence_volumes"]) and valid_criteria(summary) == summary["criteria"]:
         total, ratio = number(sum(each["volume"] for each in volumes), 5), volumes[0]["ratio"]
         parts.append(f"Influence volumes: {len(volumes)}, together {total} mm³; the worst ratio is {ratio:.3f}.")
@@ -75,6 +79,23 @@ def criteria_table(summary: Summary) -> Table:
     headings = ["Criterion", "Max Cs", "Safety factor", *_LIMIT_LINE.values(), "Cell", position_heading(summary)]
     in_danger = [row for row, each in enumerate(criteria.values()) if each["max_cs"] >= 0]
     return Table(headings, rows, (0, 8), in_danger)
+
+
+def frequencies_in_words(summary: Summary) -> str:
+    count = len(summary["frequencies"])
+    return f"Each of {count:,} frequencies is a cycle of its own. The verdict is on the worst; frequencies.csv has all."
+
+
+def frequencies_table(frequencies: Sequence[Summary], most: int) -> Table:
+    """The worst of them, in the file's order. One without stress has no safety factor."""
+    factors = [math.inf if each["safety_factor"] is None else each["safety_factor"] for each in frequencies]
+    shown = sorted(sorted(range(len(factors)), key=factors.__getitem__)[:most])
+    rows = [
+        [each["step"], number(each["frequency"], 6), f"{factors[index]:.3f}", each["criterion"]]
+        for index, each in ((index, frequencies[index]) for index in shown)
+    ]
+    in_danger = [row for row, index in enumerate(shown) if factors[index] <= 1]
+    return Table(["Step", "Frequency (Hz)", "Safety factor", "Criterion"], rows, (0, 3), in_danger)
 
 
 def hot_spots_table(summary: Summary) -> Table:

@@ -25,7 +25,7 @@ from fepost.readers.calculix.procedures import with_procedures
 from fepost.readers.calculix.tables import NAME_LENGTH, Rows, Table, scan
 from fepost.readers.files import Stamp, damaged, opened
 from fepost.readers.ids import IdIndex
-from fepost.readers.results import Field, Results, Step
+from fepost.readers.results import Field, Results, Step, step_numbers
 
 _FIELDS = {"stresses": "STRESS", "strains": "TOSTRAIN", "mechanical strains": "MESTRAIN"}  # named as in a .frd
 # The numbers of points that CalculiX gives a solid. Expanded beams and layered shells may have others.
@@ -47,17 +47,16 @@ def read(path: Path) -> Results:
             raise damaged(path, "it stops in the middle of a line")
     model, mesh_paths = _model_beside(path)
     source = _Source(stamp, model, IdIndex(model.mesh.cell_ids), mesh_paths[0].name)
-    fields = []
-    for quantity, name in _FIELDS.items():
-        tables = {
-            number: found
-            for number, state in enumerate(states, 1)
-            if (found := [table for table in state.tables if table.quantity == quantity])
-        }
-        if tables:
-            fields.append(source.field(name, tables))
-    source.require_whole([table for state in states for table in state.tables])
-    steps = tuple(Step(number, state.tables[0].time, state.kind) for number, state in enumerate(states, 1))
+    numbered = dict(zip(step_numbers([bool(state.imaginary) for state in states]), states, strict=True))
+    real = {number: state.tables for number, state in numbered.items()}
+    imaginary = {number: state.imaginary for number, state in numbered.items()}
+    fields = [
+        source.field(name, tables, _tables_of(quantity, imaginary))
+        for quantity, name in _FIELDS.items()
+        if (tables := _tables_of(quantity, real))
+    ]
+    source.require_whole([table for state in states for table in (*state.tables, *state.imaginary)])
+    steps = tuple(Step(number, state.tables[0].time, state.kind) for number, state in numbered.items())
     steps = with_procedures(steps, model.deck)
     checks = list(model.checks)
     if model.of_type("S4R").any():
@@ -78,7 +77,13 @@ def read(path: Path) -> Results:
         tuple(checks),
         model.copies,
         kinematics=kinematics_of(model.deck),
+        stored_states=len(states) + sum(map(bool, imaginary.values())),
     )
+
+
+def _tables_of(quantity: str, steps: dict[int, list[Table]]) -> dict[int, list[Table]]:
+    found = {number: [table for table in tables if table.quantity == quantity] for number, tables in steps.items()}
+    return {number: tables for number, tables in found.items() if tables}
 
 
 def _no_stress(path: Path, head: bytes, has_tables: bool) -> InputError:
@@ -142,7 +147,7 @@ class _Source:
     cells: IdIndex
     mesh_name: str
 
-    def field(self, name: str, steps: dict[int, list[Table]]) -> Field:
+    def field(self, name: str, steps: dict[int, list[Table]], imaginary: dict[int, list[Table]]) -> Field:
         mesh = self.model.mesh
         distinct = {(table.set_name, table.stop - table.start): table for each in steps.values() for table in each}
         keys = np.unique(np.concatenate([self._rows(table)[0] for table in distinct.values()]))
@@ -150,7 +155,8 @@ class _Source:
         groups = [self._group(*alike) for alike in alike_cells(keys, kinds, mesh.cell_types)]
         sites = stacked_sites("gauss_points", ((each.cell_type, each.cells, each.sites) for each in groups))
         load = partial(self._load, steps, IdIndex(keys), groups)
-        return Field(name, sites, 6, load, COMPONENTS, (*steps,), engineering_shear=False)
+        load_imaginary = partial(self._load, imaginary, IdIndex(keys), groups) if imaginary else None
+        return Field(name, sites, 6, load, COMPONENTS, (*steps,), False, load_imaginary=load_imaginary)
 
     def require_whole(self, tables: list[Table]) -> None:
         """The file has no end mark, so its last table must match its set, or the same table of an earlier step."""
@@ -222,6 +228,8 @@ class _Source:
 
     def _load(self, steps: dict[int, list[Table]], keys: IdIndex, groups: list[_Group], step: int) -> Floats:
         """A row for every site; NaN for those that the step leaves out."""
+        if step not in steps:
+            raise damaged(self.stamp.path, f"step {step} lacks its imaginary part")
         values, frames = np.full((len(keys.ids), 6), np.nan), np.zeros(len(keys.ids), f"S{NAME_LENGTH}")
         for table in steps[step]:
             wanted, rows = self._rows(table)

@@ -16,6 +16,7 @@ from fepost.mesh.mesh import Mesh
 from fepost.mesh.sites import Sites, sites_at_nodes
 from fepost.readers.calculix.blocks import Block, Contents, scan
 from fepost.readers.calculix.deck import deck_beside
+from fepost.readers.calculix.harmonic import with_imaginary_parts
 from fepost.readers.calculix.kinematics import kinematics_of
 from fepost.readers.calculix.model import Model, is_flat, model_of
 from fepost.readers.calculix.orientations import in_global_axes
@@ -37,7 +38,7 @@ def read(path: Path) -> Results:
     grouped = _group_into_steps(contents.blocks)
     steps = with_procedures([_step(number, blocks) for number, blocks in enumerate(grouped, 1)], model.deck)
     fields = _fields(grouped, model.mesh, _Rows(stamp, IdIndex(model.mesh.point_ids)))
-    fields = tuple(in_global_axes(field, model) for field in fields)
+    fields = tuple(in_global_axes(field, model) for field in with_imaginary_parts(fields, steps))
     checks = (*model.checks, *_lost_bending(path, model))
     return Results(
         "frd",

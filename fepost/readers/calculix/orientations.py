@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import replace
-from functools import cache
+from functools import cache, partial
 
 import numpy as np
 
@@ -14,7 +14,14 @@ from fepost.readers.local_axes import to_global
 from fepost.readers.results import Field
 
 # What asks for each tensor of a .frd.
-_REQUESTS = {"STRESS": "S", "STRESSI": "S", "ZZSTR": "ZZS", "TOSTRAIN": "E", "TOSTRAII": "E", "MESTRAIN": "ME"}
+_REQUESTS = {
+    "STRESS": {"S", "PHS"},
+    "STRESSI": {"S"},
+    "ZZSTR": {"ZZS"},
+    "TOSTRAIN": {"E"},
+    "TOSTRAII": {"E"},
+    "MESTRAIN": {"ME"},
+}
 
 
 def axes_at(card: Card, points: Floats) -> Floats:
@@ -61,7 +68,7 @@ def in_global_axes(field: Field, model: Model) -> Field:
     asked = {
         card.option("GLOBAL") == "NO"
         for card in model.deck.named("ELFILE", "ELEMENTOUTPUT", "NODEFILE", "NODEOUTPUT")
-        if _REQUESTS.get(field.name) in ",".join(card.lines()).upper().replace(" ", "").split(",")
+        if _REQUESTS.get(field.name, set()).intersection(",".join(card.lines()).upper().replace(" ", "").split(","))
     }
     if True not in asked or field.width != 6:
         return field
@@ -79,10 +86,12 @@ def in_global_axes(field: Field, model: Model) -> Field:
             ) from None
         return found
 
-    return replace(field, load=lambda step: _turned(field.load(step), frames))
+    load_imaginary = partial(_turned, field.load_imaginary, frames) if field.load_imaginary else None
+    return replace(field, load=partial(_turned, field.load, frames), load_imaginary=load_imaginary)
 
 
-def _turned(values: Floats, frames: Callable[[], list[tuple[Integers, Floats]]]) -> Floats:
+def _turned(load: Callable[[int], Floats], frames: Callable[[], list[tuple[Integers, Floats]]], step: int) -> Floats:
+    values = load(step)
     for nodes, axes in frames():
         values[nodes] = to_global(values[nodes], axes)
     return values

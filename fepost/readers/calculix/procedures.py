@@ -1,5 +1,6 @@
 """What the deck's *STEP cards say of the stored steps: which they belong to, and whether they are perturbations."""
 
+import math
 from bisect import bisect_left
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -12,6 +13,7 @@ from fepost.readers.results import Step
 # The procedures that leave the part in a new state of stress, and all that take time.
 _GENERAL = {"STATIC", "DYNAMIC", "VISCO", "COUPLEDTEMPERATURE-DISPLACEMENT", "UNCOUPLEDTEMPERATURE-DISPLACEMENT"}
 _TIMED = {*_GENERAL, "MODALDYNAMIC", "HEATTRANSFER"}
+_HARMONIC = "STEADYSTATEDYNAMICS"
 _TIME_ROUNDING = 1e-6
 
 
@@ -25,6 +27,9 @@ def with_procedures(steps: Sequence[Step], deck: Deck) -> tuple[Step, ...]:
     procedures = _procedures(deck)
     if procedures and all(step.solver_step is None for step in steps):
         steps = _placed_by_time(steps, procedures)
+        harmonic = [place for place, each in enumerate(procedures, 1) if each.card.keyword == _HARMONIC]
+        if len(harmonic) == 1:
+            steps = [replace(step, solver_step=harmonic[0]) if step.kind == "harmonic" else step for step in steps]
     if not procedures or any(not 0 < (step.solver_step or 0) <= len(procedures) for step in steps if step.is_load):
         return _suspected(steps)
     perturbing, general = [], []
@@ -33,7 +38,7 @@ def with_procedures(steps: Sequence[Step], deck: Deck) -> tuple[Step, ...]:
         keyword = procedure.card.keyword
         if keyword == "FREQUENCY":
             modes_are_preloaded = procedure.is_perturbation
-        elif (keyword == "MODALDYNAMIC" and (modes_are_preloaded or procedure.is_perturbation)) or (
+        elif (keyword in ("MODALDYNAMIC", _HARMONIC) and (modes_are_preloaded or procedure.is_perturbation)) or (
             keyword == "STATIC" and procedure.is_perturbation
         ):
             perturbing.append(solver_step)
@@ -47,7 +52,7 @@ def _procedures(deck: Deck) -> list[_Procedure]:
     if deck.fault or any("READ" in card.options for card in deck.named("RESTART")):
         return []
     procedures: list[_Procedure] = []
-    for card in deck.named("STEP", "FREQUENCY", *_TIMED):
+    for card in deck.named("STEP", "FREQUENCY", _HARMONIC, *_TIMED):
         if card.keyword == "STEP":
             procedures.append(_Procedure(card, "PERTURBATION" in card.options))
         elif procedures:
@@ -79,7 +84,7 @@ def _period(card: Card) -> float:
 
 def _suspected(steps: Sequence[Step]) -> tuple[Step, ...]:
     """Without the deck, a response in time that follows a load and then modes may be modal dynamics on a preload."""
-    first_load = next((step.number for step in steps if step.is_load), len(steps))
-    first_mode = next((step.number for step in steps[first_load:] if step.kind == "mode"), len(steps))
-    later = {step.number for step in steps[first_mode:] if step.kind in ("transient", "load")}
+    first_load = next((step.number for step in steps if step.is_load), math.inf)
+    first_mode = next((step.number for step in steps if step.number > first_load and step.kind == "mode"), math.inf)
+    later = {step.number for step in steps if step.number > first_mode and step.kind in ("transient", "load")}
     return tuple(replace(step, is_perturbation=step.number in later) for step in steps)

@@ -18,6 +18,7 @@ _ROW_LENGTH, _VALUE_WIDTH = 98, 14
 # Every title follows an empty line. Banners are in spaced capitals.
 _WORDS = rb"( [a-z][^\n]*time[^\n]*| *[A-Z] [A-Z] [A-Z] [^\n]*)"
 _TITLE = re.compile(rb"\n *\r?\n" + _WORDS)
+_MODE_BANNERS = ("EIGENVALUENUMBER", "REALPART", "IMAGINARYPART")  # a complex mode has all three
 _TABLE = re.compile(r" (.*?) *(?:\(.*\))? *for set (.*?) *and time +(\S+)")
 
 
@@ -36,10 +37,11 @@ class Table:
 class State:
     kind: StepKind
     tables: list[Table] = field(default_factory=list)
+    imaginary: list[Table] = field(default_factory=list)
 
 
 def scan(data: mmap) -> list[State]:
-    """The file's increments, modes and parts of complex responses."""
+    """The file's increments, modes and frequencies."""
     matches = filter(None, [re.match(rb"(?: *\r?\n)?" + _WORDS, data[:400]), *_TITLE.finditer(data)])
     titles = [(match[1].decode("latin-1").rstrip(), *match.span(1)) for match in matches]
     runs: list[tuple[str, list[Table]]] = [("", [])]
@@ -54,7 +56,7 @@ def scan(data: mmap) -> list[State]:
 def _states(runs: list[tuple[str, list[Table]]]) -> list[State]:
     """A banner opens a mode, but nothing closes it, and the next step may bear the same time."""
     states: list[State] = []
-    is_mode = [banner.startswith("EIGENVALUENUMBER") for banner, _ in runs] + [False]
+    is_mode = [banner.startswith(_MODE_BANNERS) for banner, _ in runs] + [False]
     tables_a_mode = 0
     for index, (banner, tables) in enumerate(runs):
         kind: StepKind = "mode"
@@ -71,7 +73,10 @@ def _states(runs: list[tuple[str, list[Table]]]) -> list[State]:
                 count += 1
         elif banner.startswith("BUCKLINGFACTOR") and states and is_mode[index + 1] and runs[index + 1][1]:
             states[-1].kind = "mode"  # the reference load, which the part does not pass through
-        states += _split(tables[:count], kind) + _split(tables[count:], "load")
+        opened = _split(tables[:count], kind)
+        if kind == "harmonic" and len(opened) == 2:
+            opened = [State(kind, opened[0].tables, opened[1].tables)]
+        states += opened + _split(tables[count:], "load")
     return states
 
 

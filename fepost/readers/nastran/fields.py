@@ -2,7 +2,7 @@
 
 import mmap
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -30,11 +30,12 @@ _PLACES = {"centre": _CENTRE, "corners": _CORNERS, "centre and corners": _CENTRE
 
 @dataclass(frozen=True, eq=False)
 class Instant:
-    """A step and its pieces. A complex state is two of these."""
+    """A step and its pieces. A complex mode is two of these; a harmonic response, which `is_pair`, is one."""
 
     step: Step
     pieces: list[Piece]
     is_imaginary: bool = False
+    is_pair: bool = False
 
 
 class TensorReader:
@@ -52,14 +53,17 @@ class TensorReader:
         # Whether any element that could has corner values that differ from its centre's; None if none could.
         self.corners_vary: bool | None = None
         # Modes may be written for other elements than the loads are.
-        for instant in [each for each in instants if each.step.is_load] or instants:
+        loads = [each for each in instants if each.step.is_load]
+        for instant in loads or [each for each in instants if each.is_pair] or instants:
             for piece in self._pieces(instant):
                 self._survey(piece.layout, piece.rows(data))
         self._sites = self._lay_out()
 
     def field(self) -> Field:
         steps = frozenset(self._instants)
-        return Field(self._quantity, self._sites, 6, self._load, COMPONENTS, steps, engineering_shear=True)
+        field = Field(self._quantity, self._sites, 6, self._load, COMPONENTS, steps, engineering_shear=True)
+        has_pairs = any(each.is_pair for each in self._instants.values())
+        return replace(field, load_imaginary=self._load_imaginary) if has_pairs else field
 
     def _pieces(self, instant: Instant) -> list[Piece]:
         """Where an element is written twice, the later piece of these stands."""
@@ -111,7 +115,12 @@ class TensorReader:
         is_single = used == [_CENTRE] and count == np.count_nonzero(self._places)
         return stacked_sites("cells" if is_single else location, groups)
 
-    def _load(self, step: int) -> Floats:
+    def _load_imaginary(self, step: int) -> Floats:
+        if not self._instants[step].is_pair:
+            raise InputError(f"Step {step} of {self._stamp.path} has no phase. Ask for STRESS(PLOT,REAL) = ALL.")
+        return self._load(step, is_imaginary=True)
+
+    def _load(self, step: int, is_imaginary: bool = False) -> Floats:
         """A row for every site; NaN for those that the step leaves out."""
         self._stamp.require_unchanged()
         instant = self._instants[step]
@@ -126,7 +135,7 @@ class TensorReader:
                 layout, rows = piece.layout, piece.rows(data)
                 cells = self._find(layout, rows)
                 in_own_axes[cells] = layout.is_nonlinear and not layout.fibres
-                self._fill(values, piece, cells, rows, instant.is_imaginary)
+                self._fill(values, piece, cells, rows, is_imaginary or instant.is_imaginary)
         if in_own_axes.any():
             raise InputError(
                 f"In step {step}, {self._stamp.path} has only NLSTRESS output for element "

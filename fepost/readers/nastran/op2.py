@@ -16,10 +16,10 @@ from fepost.readers.nastran.deck import deck_beside, read_deck
 from fepost.readers.nastran.fields import Instant, TensorReader
 from fepost.readers.nastran.frames import Frames
 from fepost.readers.nastran.geometry import read_bulk
-from fepost.readers.nastran.layouts import LAMINATES
+from fepost.readers.nastran.layouts import LAMINATES, LINES
 from fepost.readers.nastran.pieces import Contents, sort_pieces
 from fepost.readers.nastran.records import Bytes, scan, word_type
-from fepost.readers.results import Results, Step
+from fepost.readers.results import Results, Step, step_numbers
 
 _ASK_FOR_MESH = "Solve again with PARAM,POST,-1 and PARAM,OGEOM,YES (in OptiStruct: OUTPUT,OP2,MODEL)"
 
@@ -85,7 +85,10 @@ def _read(path: Path, stamp: Stamp, data: Bytes) -> Results:
                         )
                     )
     steps = tuple(instant.step for instant in instants)
-    return Results("op2", (path, *decks), mesh, steps, tuple(fields), tuple(checks))
+    results = Results("op2", (path, *decks), mesh, steps, tuple(fields), tuple(checks))
+    if contents.unread and not any(field.name == "stress" for field in fields):
+        results = replace(results, why_no_stress=_only_unread(path, contents.unread))
+    return replace(results, stored_states=len(instants) + sum(instant.is_pair for instant in instants))
 
 
 def _from_deck(path: Path, checks: list[Check]) -> tuple[Bulk, list[Path], Mesh, Frames]:
@@ -112,23 +115,43 @@ def _from_deck(path: Path, checks: list[Check]) -> tuple[Bulk, list[Path], Mesh,
 
 
 def _instants(contents: Contents) -> list[Instant]:
-    instants: list[Instant] = []
-    for state, pieces in contents.states.items():
-        for is_imaginary in (False, True) if state.is_complex else (False,):
-            step = Step(len(instants) + 1, state.time, state.kind, None if state.repeat else state.subcase)
-            instants.append(Instant(step, pieces, is_imaginary))
+    parts = [
+        (state, is_imaginary)
+        for state in contents.states
+        for is_imaginary in ((False, True) if state.is_complex and state.kind == "mode" else (False,))
+    ]
+    are_pairs = [state.is_complex and state.kind == "harmonic" for state, _ in parts]
+    instants = []
+    for (state, is_imaginary), is_pair, number in zip(parts, are_pairs, step_numbers(are_pairs), strict=True):
+        step = Step(number, state.time, state.kind, None if state.repeat else state.subcase)
+        instants.append(Instant(step, contents.states[state], is_imaginary, is_pair))
     return instants
+
+
+def _only_unread(path: Path, types: set[int]) -> str:
+    kinds = {
+        "laminates": types & LAMINATES,
+        "beams, rods or connectors": types & LINES,
+        "elements that are not read, or as a random response": types - LAMINATES - LINES,
+    }
+    listed = " and ".join(
+        f"{kind} (element type {', '.join(map(str, sorted(own)))})" for kind, own in kinds.items() if own
+    )
+    return (
+        f"{path.name} has stress only for {listed}. fepost assesses solids and plain shells of metal. "
+        "Model the critical region with those, and write their stress."
+    )
 
 
 def _remarks(path: Path, contents: Contents) -> list[Check]:
     remarks = []
-    if contents.unread:
+    if unread := contents.unread - LINES:
         remarks.append(
             Check(
                 "unassessed",
-                "note" if contents.unread <= LAMINATES else "blocks",  # the mesh may not even have the others
+                "note" if unread <= LAMINATES else "blocks",  # the mesh may not even have the others
                 f"{path.name} has stress that is not read, for Nastran's element types "
-                f"{', '.join(map(str, sorted(contents.unread)))}. Laminates, shear panels, plane, axisymmetric and "
+                f"{', '.join(map(str, sorted(unread)))}. Laminates, shear panels, plane, axisymmetric and "
                 "hyperelastic elements are not assessed.",
                 "Model the critical region with solids or plain shells.",
             )

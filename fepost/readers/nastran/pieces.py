@@ -8,7 +8,7 @@ import numpy as np
 
 from fepost._core.arrays import Integers
 from fepost.readers.names import Quantity
-from fepost.readers.nastran.layouts import LINES, Layout, layout_of
+from fepost.readers.nastran.layouts import Layout, layout_of
 from fepost.readers.nastran.records import Bytes, Record, Table, reals
 from fepost.readers.results import StepKind
 
@@ -94,7 +94,7 @@ def _pieces(data: Bytes, table: Table, unread: set[int]) -> Iterator[tuple[State
         analysis, sort = approach // 10, code // 1000
         layout = None if sort & _RANDOM else layout_of(element_type, width, bool(sort & _COMPLEX), quantity)
         if layout is None:
-            if quantity == "stress" and element_type not in LINES:
+            if quantity == "stress":
                 unread.add(element_type)
             continue
         if record.size % width:
