@@ -98,7 +98,7 @@ def build_model(
 def _is_zz_padding(stress: Tensor, cycle: Cycle, idealisations: Integers) -> bool:
     if not stress.has_zz or (idealisations != Idealisation.PLANE_STRAIN).any():
         return False
-    return not any(np.nan_to_num(stress.load(step)[:, 2]).any() for step in {*cycle.steps, *cycle.constant})
+    return not any(np.nan_to_num(stress.load(step)[:, 2]).any() for step in {*cycle.cases, *cycle.constant})
 
 
 def _nothing_to_assess(results: Results, set_aside: dict[str, int]) -> InputError:
