@@ -95,7 +95,7 @@ def chosen_frequencies(results: Results, stress: Tensor, steps: str | None, load
     if not stress.is_complex:
         raise InputError(
             f"{results.name} holds a harmonic response, but no imaginary part of '{stress.name}' is read from it. "
-            "Write both parts as steps or files of their own, and give them as [[load]] tables 90° apart."
+            "Have the solver write both parts; or write each as a load step, and give them as [[load]]s 90° apart."
         )
     return [harmonic[number] for number in numbers]
 

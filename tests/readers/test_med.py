@@ -167,7 +167,7 @@ def test_modes_are_no_load_steps(write, result, values, times, kind):
     results = fepost.read(path)
     assert [step.kind for step in results.steps] == [kind] * len(times)
     if kind != "load":
-        with pytest.raises(InputError, match="has no load step"):
+        with pytest.raises(InputError, match="no imaginary part" if kind == "harmonic" else "has no load step"):
             fepost.assess(results, "C20")
     elif times == FREQUENCIES:
         assert "may be frequencies" in results.checks[0].text
