@@ -2,10 +2,13 @@
 
 import numpy as np
 import pytest
+import pyvista as pv
 from meshes import C, block, round_bar, stressed, tensors, turned
 from scipy.spatial.transform import Rotation
+from support import shared
 
 import fepost
+from fepost.readers.tensors import find_tensor
 
 NAMES = ["xx", "yy", "zz", "xy", "yz", "xz"]
 
@@ -44,3 +47,12 @@ def test_sound_and_made_up_stresses_are_quiet(seed):
         assert doubts(stressed(grid, **{NAMES[seed + 1]: 100})) == []
         assert doubts(stressed(grid, **{NAMES[seed + 1]: 5 * grid.points[:, 0]})) == []
         assert doubts(stressed(grid, grid.points @ rng.normal(0, 2, (3, 6)))) == []
+
+
+def test_the_error_of_a_coarse_mesh_is_no_wrong_order():
+    results = fepost.read(shared("solver_files/frd/pyvista_mesh.frd"))
+    mesh = results.mesh
+    cells = np.insert(mesh.connectivity, mesh.offsets[:-1], np.diff(mesh.offsets))
+    values = find_tensor(results, "stress").load(2)
+    grid = stressed(pv.UnstructuredGrid(cells, mesh.cell_types, mesh.points), 100 * values / np.abs(values).max())
+    assert doubts(grid) == []

@@ -19,7 +19,8 @@ _FACES = 500  # of one block of faces
 _CASES = 8
 _STRESSED = 0.25  # of the stress that the highest fiftieth of the faces have
 _LEAST_SHEAR = 0.05  # of the stress at the face
-_FAR_BETTER = 3.0
+# The few directions of a box are more easily fitted by chance: a coarse mesh alone leaves a shear of a fifth.
+_FAR_BETTER, _FAR_BETTER_ON_A_BOX = 3.0, 6.0
 _CURVED = 6  # directions of the surface, out of 13
 
 
@@ -34,7 +35,8 @@ def check_component_order(model: Model) -> list[Check]:
     directions = np.abs(np.rint(normals / np.abs(normals).max(axis=1, keepdims=True)) @ [9, 3, 1])
     # A made-up stress, in which few components vary, fits some order by chance; on flat faces most easily.
     varying = np.count_nonzero(np.ptp(stress, axis=1).max(axis=0) > 1e-4 * np.abs(stress).max())
-    if varying < (2 if len(np.unique(directions)) >= _CURVED else 6):
+    is_curved = len(np.unique(directions)) >= _CURVED
+    if varying < (2 if is_curved else 6):
         return []
     stored = stress[..., [COMPONENTS.index(name) for name in taken]]
     shears = {
@@ -42,7 +44,7 @@ def check_component_order(model: Model) -> list[Check]:
         for order in _ORDERS
     }
     now, best = _shear(stress, normals, directions), min(shears, key=shears.__getitem__)
-    if now < _LEAST_SHEAR or now < _FAR_BETTER * shears[best]:
+    if now < _LEAST_SHEAR or now < (_FAR_BETTER if is_curved else _FAR_BETTER_ON_A_BOX) * shears[best]:
         return []
     text = (
         f"'{model.stress.name}' does not name its components. Read as {','.join(taken)}, its free faces carry a "
