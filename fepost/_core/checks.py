@@ -20,7 +20,8 @@ class Check:
 
     A blocking doubt that goes `either_way` may also be the whole cause of a danger. Where it can raise the stress by no
     more than the factor `at_worst`, it is only a caution to a part with a wider margin. One that holds only
-    `if_shells` is dropped where the job says that the flat cells are plane or axisymmetric.
+    `if_shells` is dropped where the job says that the flat cells are plane or axisymmetric. One that
+    `hides_bending` leaves the true stress without a bound.
     """
 
     code: Code
@@ -31,6 +32,7 @@ class Check:
     either_way: bool = False
     at_worst: float = math.inf
     if_shells: bool = False
+    hides_bending: bool = False
     accepted: bool = False
 
     def within(self, where: str) -> "Check":

@@ -1,5 +1,6 @@
 """Numbers as they stand in a sentence."""
 
+import math
 from collections.abc import Iterable
 
 
@@ -23,4 +24,6 @@ def position_in_words(position: Iterable[float]) -> str:
 
 
 def life_in_words(life: float) -> str:
+    if life == math.inf:
+        return "infinitely many"
     return f"{life:,.0f}" if 100 <= life < 1e7 else f"{life:.3g}"

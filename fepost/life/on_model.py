@@ -8,6 +8,7 @@ from scipy.special import ndtr
 from fepost._core.arrays import Floats, Integers
 from fepost._core.checks import Check
 from fepost._core.threads import map_slices
+from fepost.life.band import life_band
 from fepost.life.curve import LifeCurve
 from fepost.life.damage import LONGEST_LIFE, MOST_DAMAGE
 from fepost.life.field import Duty, PointDamage
@@ -17,8 +18,9 @@ from fepost.life.result import LifeResult, MeshLife
 from fepost.life.scalar import FAR_FROM_PROPORTIONAL
 from fepost.loading.history import History
 from fepost.model.fields import Fields, OutputField
-from fepost.model.hotspots import hot_cells
-from fepost.model.model import Model, Zone
+from fepost.model.hotspots import hot_cells, hot_points
+from fepost.model.mesh_error.part import MeshError, mesh_error
+from fepost.model.model import CriticalPoint, Model, Zone
 
 DAMAGE = OutputField("damage", worse="higher", scale="decades", shown=True)
 FAILURE_PROBABILITY = OutputField("failure_probability", worse="higher", scale="decades", shown=True)
@@ -26,6 +28,7 @@ NONPROPORTIONALITY = OutputField("nonproportionality", worse="higher", shown=Tru
 
 _SAMPLES_A_BLOCK = 20_000_000
 _CANDIDATES = 4
+_BELOW_DAMAGE = 0.99  # so that the worst damage still ranks first
 
 
 def life_field(unit: str) -> OutputField:
@@ -57,7 +60,18 @@ def assess_model(
     severity = fields.cells[DAMAGE.name] ** (1 / locations[0].curve.rules.slope)
     hot_spots = [model.worst_point(cell, damage) for cell in hot_cells(model.mesh, severity)]
     checks = [*model.checks, *_proportionality_checks(model, damage, spread, across)]
-    return LifeResult(locations, units, int(duty.bounds[-1]), checks, MeshLife(model, fields, hot_spots))
+    error = _mesh_error(model, hot_spots, damage ** (1 / locations[0].curve.rules.slope), spread)
+    on_mesh = MeshLife(model, fields, hot_spots, error, life_band(error, duty, curves))
+    return LifeResult(locations, units, int(duty.bounds[-1]), checks, on_mesh)
+
+
+def _mesh_error(model: Model, hot_spots: list[CriticalPoint], severity: Floats, spread: Floats) -> MeshError:
+    """Where small cycles are dropped, a notch that the mesh underrates may show no damage, so its stress counts too."""
+    shares = [np.minimum(each, MOST_DAMAGE) for each in (severity, spread)]
+    by_damage, by_stress = (each / (each.max() or 1) for each in shares)
+    severity = np.where(by_damage > 0, by_damage, _BELOW_DAMAGE * by_stress)
+    undamaged = [point for point in hot_points(model, severity) if not by_damage[point.site]] if severity.any() else []
+    return mesh_error(model, [*hot_spots, *undamaged], severity)
 
 
 def _at_sites(history: History, sites: Integers, duty: Duty, curve: LifeCurve, life: float | None) -> PointDamage:

@@ -9,10 +9,12 @@ from scipy.special import ndtri
 
 from fepost._core.arrays import Floats
 from fepost._core.checks import Check
+from fepost.life.band import LifeBand
 from fepost.life.damage import MOST_DAMAGE
 from fepost.life.distribution import LifeDistribution
 from fepost.life.location import CriticalLocation
 from fepost.model.fields import Fields
+from fepost.model.mesh_error.part import MeshError
 from fepost.model.model import CriticalPoint, Model
 
 PERCENTS = range(1, 100)
@@ -22,11 +24,13 @@ _NOTABLY_UNTESTED, _MOSTLY_UNTESTED = 0.1, 0.5
 
 @dataclass(frozen=True, eq=False)
 class MeshLife:
-    """The fields of a model's life, and its hot spots, the worst first."""
+    """The fields of a model's life, its hot spots, the worst first, and how far its mesh can be trusted."""
 
     model: Model
     fields: Fields
     hot_spots: list[CriticalPoint]
+    error: MeshError
+    band: LifeBand
 
 
 @dataclass(frozen=True)

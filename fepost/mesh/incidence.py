@@ -42,3 +42,28 @@ def lying_on(mesh: Mesh, cells: Mask, hosts: Mask) -> Mask:
     shared = (corners @ incidence(*node_uses(mesh, near)).T).tocoo()
     found[shared.row[shared.data == np.diff(corners.indptr)[shared.row]]] = True
     return found
+
+
+class Incidence:
+    """The cells at each place (see `Mesh.places`), among some cells of a mesh."""
+
+    def __init__(self, mesh: Mesh, cells: Mask) -> None:
+        owners, nodes = node_uses(mesh, cells)
+        order = np.argsort(mesh.places[nodes])
+        self._mesh, self._places, self._owners = mesh, mesh.places[nodes][order], owners[order]
+
+    def cells_at(self, places: Integers) -> Integers:
+        starts, ends = (np.searchsorted(self._places, places, side=side) for side in ("left", "right"))
+        return np.unique(self._owners[_runs(starts, ends)])
+
+    def around(self, cells: Integers) -> Integers:
+        """These cells, and those that share a node with them."""
+        mesh = self._mesh
+        nodes = mesh.connectivity[_runs(mesh.offsets[cells], mesh.offsets[cells + 1])]
+        return self.cells_at(np.unique(mesh.places[nodes]))
+
+
+def _runs(starts: Integers, ends: Integers) -> Integers:
+    """The ranges from each start to its end, joined."""
+    sizes = ends - starts
+    return np.repeat(ends - np.cumsum(sizes), sizes) + np.arange(sizes.sum())

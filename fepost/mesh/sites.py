@@ -26,6 +26,13 @@ class ElementBlock:
     sites: Integers
     natural: Floats | None
 
+    @property
+    def has_one_value(self) -> bool:
+        """Whether a cell has one value, or a shell one on each face."""
+        if self.natural is None:
+            return self.sites.shape[1] == 1
+        return not np.ptp(self.natural[:, : SHAPES[self.cell_type].family.dimension], axis=0).any()
+
     def keep(self, wanted: Mask) -> "ElementBlock":
         """The part of the block whose cells are wanted. The mask covers the whole mesh."""
         rows = wanted[self.cells]

@@ -18,7 +18,7 @@ from fepost.model.checks import check_model
 from fepost.model.checks.cells import counted
 from fepost.model.flat import settle_flat_cells
 from fepost.model.interfaces import find_interface, unaveraged
-from fepost.model.model import Model, Zone
+from fepost.model.model import AT_SUPPORTS, Model, Zone
 from fepost.model.selection import cells_by_material, excluded_cells
 from fepost.model.settings import ModelSettings
 from fepost.model.turning import in_own_axes
@@ -35,7 +35,12 @@ def find_stress(results: Results, settings: ModelSettings) -> Tensor:
 
 
 def build_model(
-    results: Results, stress: Tensor, cycle: Cycle, settings: ModelSettings, strain: Tensor | None = None
+    results: Results,
+    stress: Tensor,
+    cycle: Cycle,
+    settings: ModelSettings,
+    strain: Tensor | None = None,
+    at_supports: Mask | None = None,
 ) -> Model:
     """The cells that have stress, can be integrated and are not excluded, with their history read and checked."""
     mesh, units = results.mesh, Units.given(settings.stress_unit, settings.length_unit, results.units)
@@ -43,6 +48,10 @@ def build_model(
     flat = settle_flat_cells(mesh, blocks_within(stress.sites.element_blocks, assessed), settings, units.millimetres)
     set_aside["that are skins on the solids"] = int(flat.skins.sum())
     assessed &= ~flat.skins
+    excluded = excluded_cells(mesh, settings.exclude, units.millimetres)
+    if at_supports is not None:
+        set_aside[AT_SUPPORTS] = int(at_supports.sum())
+        assessed, excluded = assessed & ~at_supports, excluded | at_supports
     set_aside = {reason: count for reason, count in set_aside.items() if count}
     if not assessed.any():
         raise _nothing_to_assess(results, set_aside)
@@ -82,6 +91,7 @@ def build_model(
         geometry=geometry,
         idealisations=flat.idealisations,
         assessed=assessed,
+        excluded=excluded,
         set_aside=set_aside,
         element_blocks=element_blocks,
         sites=used_sites(element_blocks, stress.sites.count),

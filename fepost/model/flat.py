@@ -90,7 +90,8 @@ def _checks(mesh: Mesh, kinds: Integers, depth: Floats, one_faced: Mask) -> list
     unknown = np.flatnonzero(one_faced & (kinds == Idealisation.UNKNOWN))
     if (one_faced & (kinds == Idealisation.SHELL)).any() or (unknown.size and _is_curved(mesh, unknown)):
         text = "The shell cells have stress on one surface only, and bending may make the other face worse."
-        checks.append(Check("element", "blocks", text, "Write the stress on both the top and the bottom."))
+        remedy = "Write the stress on both the top and the bottom."
+        checks.append(Check("element", "blocks", text, remedy, hides_bending=True))
     if lacking := np.count_nonzero(np.isnan(depth)):
         text = (
             f"The volume of {lacking:,} flat cells is unknown, so there are no influence volumes and no failure "

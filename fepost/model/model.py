@@ -20,6 +20,8 @@ from fepost.model.surface import Surface, find_surface
 from fepost.readers import Results
 from fepost.readers.tensors import Tensor
 
+AT_SUPPORTS = "at supports and loads"
+
 
 @dataclass(frozen=True, eq=False)
 class Zone:
@@ -51,6 +53,7 @@ class Model:
     """The part of a result that is assessed, under its cycle.
 
     `element_blocks` and `sites` cover the `assessed` cells, and `set_aside` counts the others by their reason.
+    Those that are `excluded` were left out at the user's wish.
     `volumes` holds each cell's, in mm³, or NaN where that is not known.
     """
 
@@ -62,6 +65,7 @@ class Model:
     geometry: Geometry
     idealisations: Integers
     assessed: Mask
+    excluded: Mask
     set_aside: dict[str, int]
     element_blocks: tuple[ElementBlock, ...]
     sites: Integers

@@ -41,6 +41,10 @@ class Surface:
     shells: Mask
 
     @cached_property
+    def shell_edges(self) -> tuple[FaceBlock, ...]:
+        return tuple(free_faces(self.mesh, np.flatnonzero(self.shells & (self.mesh.dimensions == 2))))
+
+    @cached_property
     def on_faces(self) -> Mask:
         """For each point, whether it lies on a free face."""
         found = np.zeros(len(self.mesh.points), dtype=bool)

@@ -9,11 +9,13 @@ from typing import TYPE_CHECKING, Any
 from fepost._core.errors import InputError
 from fepost.analyses.outcome import Outcome
 from fepost.mesh.mesh import Mesh
+from fepost.model.mesh_error.checks import SIZE_FIELD
 from fepost.output.colours import leading_field, scale_for
 from fepost.output.csv_table import write_table
 from fepost.output.folder import SUMMARY, Writer, write_folder
 from fepost.output.grid import make_grid
 from fepost.output.paraview_script import write_paraview_script
+from fepost.output.size_field import write_size_field
 from fepost.output.vtu import write_vtu
 
 if TYPE_CHECKING:
@@ -105,6 +107,8 @@ def writers_for(outcome: Outcome) -> dict[str, Writer]:
     settings = outcome.summary["inputs"]["settings"]
     if outcome.mesh is not None:
         writers |= _field_files(outcome, outcome.mesh, settings.get("field_formats", ()))
+    if outcome.sizes:
+        writers[SIZE_FIELD] = partial(write_size_field, field=outcome.sizes)
     if not settings.get("no_report"):
         from fepost.output.report import write_report
 

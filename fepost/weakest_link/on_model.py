@@ -15,8 +15,6 @@ from fepost.criteria.criterion import cs_field, safety_factor_field
 from fepost.criteria.on_model import SiteValues
 from fepost.criteria.safety_factor import CAP
 from fepost.materials.work import WeibullConstants, weibull_constants
-from fepost.mesh.cells import SHAPES
-from fepost.mesh.sites import ElementBlock
 from fepost.model.fields import Fields, OutputField
 from fepost.model.model import Model, Zone
 from fepost.weakest_link.influence import InfluenceVolume, factor_at_unit_ratio, influence_volumes
@@ -161,7 +159,7 @@ _SMOOTHER = "The stress is rough from cell to cell: refine the mesh at the hot s
 
 def _convergence_checks(link: WeakestLink, risk: Risk) -> list[Check]:
     if not risk.converged:
-        text = f"The Weibull integral did not converge: the risk is {risk.total:.3g} ± {risk.error:.2g}."
+        text = f"The Weibull integral did not converge: that alone puts {risk.error:.2g} on a risk of {risk.total:.3g}."
         return [Check("method", "caution", text, _SMOOTHER)]
     if not link.converged:
         text = "The Weibull integral did not converge at some load factors, so its curve is approximate."
@@ -171,7 +169,7 @@ def _convergence_checks(link: WeakestLink, risk: Risk) -> list[Check]:
 
 def _interpolation_checks(model: Model) -> list[Check]:
     texts, blocks = [], model.element_blocks
-    if single := sum(len(block.cells) for block in blocks if _has_one_value(block)):
+    if single := sum(len(block.cells) for block in blocks if block.has_one_value):
         texts.append(
             f"{single:,} cells have only one value of stress, which misses the peak at the surface. The failure "
             "probability can then be many times too low."
@@ -182,13 +180,6 @@ def _interpolation_checks(model: Model) -> list[Check]:
             "share of its cell. That misses the peak at the surface, and the failure probability can be too low."
         )
     return [Check("mesh", "caution", text, "Write the stress at nodes or element nodes.") for text in texts]
-
-
-def _has_one_value(block: ElementBlock) -> bool:
-    """Whether a cell has one value, or a shell one on each face."""
-    if block.natural is None:
-        return block.sites.shape[1] == 1
-    return not np.ptp(block.natural[:, : SHAPES[block.cell_type].family.dimension], axis=0).any()
 
 
 def _size_effect(

@@ -1,9 +1,15 @@
 """What the weakest link finds for a part."""
 
+import math
 from dataclasses import dataclass
+
+import numpy as np
 
 from fepost.materials.work import WeibullConstants
 from fepost.weakest_link.weibull import Risk, probability_of
+
+# Stands for a risk without a bound, and keeps JSON finite.
+UNBOUNDED_RISK = 1e30
 
 
 @dataclass(frozen=True)
@@ -39,3 +45,19 @@ class WeibullResult:
     @property
     def below_threshold(self) -> bool:
         return not self.risk.total
+
+    def risk_with_load_over(self, divisor: float) -> float:
+        """Read from the curve, at the load factor 1/divisor."""
+        if not divisor:
+            return UNBOUNDED_RISK
+        known = {factor: -math.log1p(-probability) for factor, probability in self.curve if 0 < probability < 1}
+        known |= {1.0: self.risk.total} if self.risk.total else {}
+        if len(known) < 2:
+            return self.risk.total
+        factors, risks = np.array(sorted(known.items())).T
+        factor = 1 / divisor
+        if factor > factors[-1]:  # the power of the load falls as the load rises, so this errs high
+            power = np.log(risks[-1] / risks[-2]) / np.log(factors[-1] / factors[-2])
+            return float(np.exp(min(np.log(risks[-1]) + power * np.log(factor / factors[-1]), np.log(UNBOUNDED_RISK))))
+        power = self.constants.m + 2  # near its onset, this root of the risk is straight
+        return float(np.interp(factor, factors, risks ** (1 / power), left=0) ** power)

@@ -2,12 +2,15 @@
 
 import math
 from collections.abc import Mapping, Sequence
+from pathlib import Path
 from typing import Any
 
 from fepost._core.checks import Check
 from fepost.analyses.batch.names import in_words
 from fepost.analyses.batch.verdict import Entry, listed, variants_checks, verdict_of
+from fepost.model.mesh_error.part import Band
 
+_MOST_PAIRS = 5
 _FIGURES = {
     "run": ("safety_factor", "criterion", "failure_probability", "scatter_failure_probability"),
     "life": ("life", "life_p5", "infinite_life", "failure_probability"),
@@ -31,6 +34,8 @@ def compare_entries(kind: str, entries: Sequence[Entry], baseline: str) -> tuple
     if done and base is None:
         text = f"The baseline {baseline} failed, so no change is given."
         checks.append(Check("method", "caution", text, "Choose another with --baseline."))
+    overlaps = _check_bands(done, ranking)
+    ranking["settled"] = not overlaps
     body = {"verdict": verdict_of(done, failed, ranking, baseline), "kind": kind, "baseline": baseline}
     body["ranking"] = ranking
     if judged := [each for each in done if each["requirement_met"] is not None]:
@@ -39,13 +44,48 @@ def compare_entries(kind: str, entries: Sequence[Entry], baseline: str) -> tuple
         misses += [f"It could not be checked for {listed(failed)}."] if failed else []
         body["requirement"] = {"met": not misses, "misses": misses}
     last = [{key: each[key] for key in sorted(each, key="summary".__eq__)} for each in done + failed]
-    return body | {"variants": last}, checks + variants_checks(done)
+    return body | {"variants": last}, checks + overlaps + variants_checks(done)
 
 
 def _merit(entry: Entry) -> float:
     if "safety_factor" in entry:
         return -math.inf if entry["safety_factor"] is None else entry["safety_factor"]
     return math.inf if entry["infinite_life"] else entry["life"]
+
+
+def band_of(entry: Entry, ranking: Mapping[str, Any]) -> Band | None:
+    """Where the mesh leaves a variant's true figure. A life from a signal has none."""
+    summary = entry["summary"] or {}
+    if ranking["by"] == "life":
+        if not (band := summary.get("median_life_band")):
+            return None
+        own, ranked = (summary[f"life_{unit}"]["p50"] for unit in (summary["verdict"]["unit"], ranking["unit"]))
+        return Band(*band).times(ranked / own if own else 1.0)
+    names = ranking["criteria"] or valid_factors(summary)
+    bands = [summary["criteria"][name]["safety_factor_band"] for name in names if name in valid_factors(summary)]
+    return Band(*map(min, zip(*bands, strict=True))) if bands else None
+
+
+def _check_bands(done: Sequence[Entry], ranking: Mapping[str, Any]) -> list[Check]:
+    """Variants of one result share its error, so their order stands however wide that is."""
+    banded = [(each, band) for each in done if (band := band_of(each, ranking))]
+    unsettled = [
+        (better, worse)
+        for row, (better, upper) in enumerate(banded)
+        for worse, lower in (banded[row + 1 :] if row == 0 else banded[row + 1 : row + 2])
+        if lower.high >= upper.low and _result_files(better) != _result_files(worse)
+    ]
+    if not unsettled:
+        return []
+    pairs = "; ".join(f"{better['name']} and {worse['name']}" for better, worse in unsettled[:_MOST_PAIRS])
+    more = f" and {len(unsettled) - _MOST_PAIRS:,} more pairs" if len(unsettled) > _MOST_PAIRS else ""
+    text = f"The bands that the meshes leave overlap, so the order is not settled between {pairs}{more}."
+    return [Check("mesh", "caution", text, "Refine the meshes of these variants at their hot spots.")]
+
+
+def _result_files(entry: Entry) -> set[str]:
+    inputs = entry["summary"]["inputs"]
+    return {file["sha256"] for file in inputs["files"] if Path(file["path"]).suffix.lower() not in (".toml", ".csv")}
 
 
 def valid_factors(summary: Mapping[str, Any]) -> dict[str, float]:

@@ -44,6 +44,8 @@ def verdict_of(done: Sequence[Entry], failed: Sequence[Entry], ranking: Mapping[
         return {"status": None, "holds": None, "best": None, "accepted": [], "text": "No variant could be assessed."}
     best = done[0]
     sentences = [_best_in_words(done, ranking, baseline), *_counts_in_words(done, ranking["by"] == "safety_factor")]
+    if not ranking["settled"]:
+        sentences.append("The order is not settled, since the bands that the meshes leave overlap.")
     if failed:
         sentences.append(f"Another {len(failed):,} could not be assessed.")
     if accepted := codes_of(check for each in done for check in _checks_of(each) if check.accepted):

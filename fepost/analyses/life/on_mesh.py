@@ -20,6 +20,7 @@ from fepost.loading.cycle import Cycle
 from fepost.loading.signal import duration_of
 from fepost.materials import Material
 from fepost.model.build import build_model, find_stress
+from fepost.model.model import Model
 from fepost.readers import Results
 
 
@@ -42,10 +43,16 @@ def life_on_mesh(job: LifeJob, results: Results) -> LifeResult:
         channels = np.vstack([duty.channels, np.ones(cycle.instants)])
         duty = replace(duty, channels=channels)
         cycle = replace(cycle, steps=(*steps, *cycle.constant), weights=channels.T, constant={})
-    model = build_model(results, stress, cycle, job)
-    curves = {zone: _curve_for(zone.material, job) for zone in model.zones}
     required_life = job.requirement.life / units[job.requirement.unit] if job.requirement else None
-    return assess_model(model, duty, curves, units, required_life)
+
+    def life_of(model: Model) -> LifeResult:
+        curves = {zone: _curve_for(zone.material, job) for zone in model.zones}
+        return assess_model(model, duty, curves, units, required_life)
+
+    result = life_of(build_model(results, stress, cycle, job))
+    if "singularity" in job.accept and result.on_mesh and (at_supports := result.on_mesh.error.at_supports).any():
+        return life_of(build_model(results, stress, cycle, job, at_supports=at_supports))
+    return result
 
 
 def _curve_for(material: Material, job: LifeJob) -> LifeCurve:

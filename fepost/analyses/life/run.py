@@ -11,11 +11,13 @@ from fepost.analyses.life.on_mesh import life_on_mesh
 from fepost.analyses.life.settings import LifeJob
 from fepost.analyses.life.signals import life_of_signals
 from fepost.analyses.life.summary import cycle_table, life_table, summarise, summarise_requirement
-from fepost.analyses.life.verdict import checks_of, compliance_of, finding_of, survival_of
+from fepost.analyses.life.verdict import checks_of, compliance_of, finding_of, standing_of, survival_of
 from fepost.analyses.outcome import Outcome
 from fepost.analyses.summary import make_summary
 from fepost.analyses.verdict import conclude
 from fepost.life.result import LifeResult
+from fepost.model.mesh_error.checks import wants_refining
+from fepost.model.mesh_error.sizes import size_field
 from fepost.readers import read
 from fepost.readers.sources import is_in_memory
 
@@ -51,7 +53,8 @@ def _outcome(result: LifeResult, job: LifeJob, files: list[Path]) -> Outcome:
     worst = result.worst
     tables = {"life.csv": life_table(result), "cycles.csv": cycle_table(worst)}
     plots = {"curve": worst.curve, "cycles": worst.spectrum.cycles, "damages": worst.damages}
-    if result.on_mesh is None:
+    if (on_mesh := result.on_mesh) is None:
         return Outcome(summary, tables, plots=plots)
     tables["hotspots.csv"] = summary["hotspots"]
-    return Outcome(summary, tables, result.on_mesh.model.mesh, result.on_mesh.fields, plots)
+    sizes = size_field(on_mesh.error) if wants_refining(on_mesh.error, standing_of(result, on_mesh, job)) else None
+    return Outcome(summary, tables, on_mesh.model.mesh, on_mesh.fields, plots, sizes)

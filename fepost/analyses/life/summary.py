@@ -7,9 +7,11 @@ import numpy as np
 
 from fepost.analyses.life.settings import LifeJob
 from fepost.analyses.life.units import SECONDS_AN_HOUR
+from fepost.analyses.life.verdict import unit_of
 from fepost.analyses.summary import describe_fields
 from fepost.analyses.verdict import Compliance
 from fepost.life.curve import LifeCurve
+from fepost.life.damage import LONGEST_LIFE
 from fepost.life.location import CriticalLocation
 from fepost.life.result import PERCENTS, LifeResult, MeshLife, Survival
 from fepost.materials.curves import MansonCoffin
@@ -34,7 +36,10 @@ def summarise(result: LifeResult, job: LifeJob) -> Entry:
     for unit, size in result.units.items():
         body[f"life_{unit}"] = {key: size * life for key, life in in_repeats.items()}
     body |= {"failure_probability": None, "events": _events(job, worst), "samples": result.samples}
-    return body | _mesh(result.on_mesh) if result.on_mesh else body
+    if (on_mesh := result.on_mesh) is None:
+        return body
+    band = on_mesh.error.as_shown(on_mesh.band.at(0.5), result.median).times(result.units[unit_of(result, job)])
+    return body | {"median_life_band": np.minimum(band, LONGEST_LIFE)} | _mesh(on_mesh)
 
 
 def summarise_requirement(survival: Survival, compliance: Compliance) -> Entry:
@@ -65,11 +70,13 @@ def _events(job: LifeJob, location: CriticalLocation) -> list[Entry]:
 
 def _mesh(on_mesh: MeshLife) -> Entry:
     model, cells = on_mesh.model, on_mesh.fields.cells
+    described = on_mesh.error.describe(on_mesh.hot_spots)
     return {
         **on_mesh.hot_spots[0].summary(),
         "units": {"stress": model.units.stress, "length": model.units.length},
         "hotspots": [
             {"rank": rank, **point.summary(), **{name: values[point.cell] for name, values in cells.items()}}
+            | described[rank - 1]
             for rank, point in enumerate(on_mesh.hot_spots, 1)
         ],
         "model": {"name": model.results.name, "cells": len(model.assessed), "set_aside": model.set_aside},

@@ -8,7 +8,9 @@ from fepost._core.words import life_in_words, position_in_words, probability_in_
 from fepost.analyses.life.settings import LifeJob, LifeRequirement
 from fepost.analyses.verdict import Compliance, Finding
 from fepost.life.morrow import RequiredLife, check_morrow
+from fepost.life.on_model import life_field
 from fepost.life.result import LifeResult, MeshLife, Survival
+from fepost.model.mesh_error.checks import Standing, check_mesh
 
 
 def survival_of(result: LifeResult, requirement: LifeRequirement) -> Survival:
@@ -37,7 +39,7 @@ def compliance_of(survival: Survival, requirement: LifeRequirement) -> Complianc
 
 def finding_of(result: LifeResult, job: LifeJob, survival: Survival | None, compliance: Compliance | None) -> Finding:
     """With no requirement, only a part that fails at once is judged."""
-    unit = _unit_of(result, job)
+    unit = unit_of(result, job)
     sentences = _life_sentences(result, job, unit, survival)
     if result.on_mesh:
         sentences += _mesh_sentences(result.on_mesh, result.is_infinite)
@@ -52,10 +54,26 @@ def checks_of(result: LifeResult, job: LifeJob) -> list[Check]:
     required = None
     if job.requirement:
         required = RequiredLife(job.requirement.life, job.requirement.failure_probability or 0.5)
-    return [*result.checks, *check_morrow(result, _unit_of(result, job), required)]
+    checks = [*result.checks, *check_morrow(result, unit_of(result, job), required)]
+    if on_mesh := result.on_mesh:
+        checks += check_mesh(on_mesh.error, standing_of(result, on_mesh, job))
+    return checks
 
 
-def _unit_of(result: LifeResult, job: LifeJob) -> str:
+def standing_of(result: LifeResult, on_mesh: MeshLife, job: LifeJob) -> Standing:
+    """How the band of the life lies against the requirement."""
+    unit = unit_of(result, job)
+    low, high = map(life_in_words, on_mesh.band.at(0.5).times(result.units[unit]))
+    band = f"the true median life likely lies from {low} to {high} {unit}"
+    life = on_mesh.fields.cells[life_field(unit).name][on_mesh.error.real[0].point.cell]
+    real = f"a median life of {life_in_words(life)} {unit}"
+    if job.requirement is None:
+        return Standing(band, real, is_open=False, may_pass=on_mesh.band.at(0.5).high > 0)
+    lives = on_mesh.band.at(job.requirement.failure_probability or 0.5).times(result.units[unit])
+    return Standing(band, real, lives.holds(job.requirement.life), may_pass=lives.high >= job.requirement.life)
+
+
+def unit_of(result: LifeResult, job: LifeJob) -> str:
     if job.requirement:
         return job.requirement.unit
     return "hours" if "hours" in result.units else "repeats"

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from fepost._core.arrays import Floats
+from fepost._core.arrays import Floats, Mask
 from fepost.analyses.cluster import map_on_cluster
 from fepost.analyses.run.settings import RunJob
 from fepost.criteria.banvillet import BANVILLET
@@ -98,14 +98,14 @@ def cycle_of(results: Results, stress: Tensor, job: RunJob) -> Cycle:
     )
 
 
-def model_of(results: Results, job: RunJob) -> Model:
+def model_of(results: Results, job: RunJob, at_supports: Mask | None = None) -> Model:
     """The model under the job's one cycle."""
     stress, strain = find_stress(results, job), None
     cycle = cycle_of(results, stress, job)
     if job.strain_field:
         engineering = None if job.strain_shear is None else job.strain_shear == "engineering"
         strain = find_tensor(results, "strain", job.strain_field, job.component_order, engineering)
-    return build_model(results, stress, cycle, job, strain)
+    return build_model(results, stress, cycle, job, strain, at_supports)
 
 
 def assess_endurance(model: Model, job: RunJob, with_probabilities: bool = True) -> Endurance:

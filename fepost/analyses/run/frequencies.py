@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fepost._core.arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers, Mask
 from fepost._core.checks import Check
 from fepost._core.progress import report_progress
 from fepost.analyses.run.endurance import Endurance, assess_endurance, cycle_of, model_of
@@ -51,24 +51,26 @@ class _Response:
     turn: float
 
 
-def assess_worst_cycle(results: Results, job: RunJob) -> tuple[Endurance, list[Frequency], list[Check]]:
+def assess_worst_cycle(
+    results: Results, job: RunJob, at_supports: Mask | None = None
+) -> tuple[Endurance, list[Frequency], list[Check]]:
     """The job's one cycle; or the worst of its frequencies, with a row for each and the doubts about the sweep."""
     steps = chosen_frequencies(results, find_stress(results, job), job.steps, job.load)
     if len(steps) < 2:
-        found = assess_endurance(model_of(results, job), job)
+        found = assess_endurance(model_of(results, job, at_supports), job)
         return found, [_row(step, found) for step in steps], []
 
-    first = model_of(results, _at(job, steps[0]))
+    first = model_of(results, _at(job, steps[0]), at_supports)
     criteria = choose_criteria([zone.material for zone in first.zones], job.criteria)[0]
     names = [each.name for each in criteria if each is not BANVILLET] or [BANVILLET.name]
     rows, responses = _screen(first, job, steps, names)
 
     rivals = _rivals(rows)[: _MOST_RIVALS if BANVILLET in criteria else 1]
     for index in rivals if len(rivals) > 1 else ():
-        model = model_of(results, _at(job, steps[index]))
+        model = model_of(results, _at(job, steps[index]), at_supports)
         rows[index] = _row(steps[index], assess_endurance(model, job, with_probabilities=False))
     worst = min(rivals, key=lambda index: rows[index].safety_factor)
-    found = assess_endurance(model_of(results, _at(job, steps[worst])), job)
+    found = assess_endurance(model_of(results, _at(job, steps[worst]), at_supports), job)
     rows[worst] = _row(steps[worst], found)
     return found, rows, _check_end(rows, rows[worst]) + _check_resonances(rows, responses, rows[worst])
 

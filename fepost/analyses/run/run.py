@@ -4,6 +4,7 @@ from dataclasses import asdict
 
 from fepost._core.threads import using_threads
 from fepost.analyses.outcome import Outcome
+from fepost.analyses.run.bands import bands_of, mesh_error_of
 from fepost.analyses.run.checks import checks_of
 from fepost.analyses.run.frequencies import assess_worst_cycle
 from fepost.analyses.run.request import Request
@@ -12,16 +13,21 @@ from fepost.analyses.run.verdict import compliance_of, finding_of
 from fepost.analyses.summary import make_summary
 from fepost.analyses.verdict import conclude
 from fepost.criteria.diagram import diagram
+from fepost.model.mesh_error.checks import check_mesh, wants_refining
+from fepost.model.mesh_error.sizes import size_field
 
 
 def run(request: Request) -> Outcome:
     job = request.job
     with using_threads(job.threads):
         found, frequencies, sweep_checks = assess_worst_cycle(request.results, job)
-        model = found.model
+        if "singularity" in job.accept and (at_supports := mesh_error_of(found).at_supports).any():
+            found, frequencies, sweep_checks = assess_worst_cycle(request.results, job, at_supports)
+        model, bands = found.model, bands_of(found, job)
+        checks = [*checks_of(found, job), *sweep_checks, *check_mesh(bands.error, bands.standing)]
         compliance = job.requirement and compliance_of(found, job.requirement)
-        verdict = conclude(finding_of(found, job), [*checks_of(found, job), *sweep_checks], job.accept, compliance)
-        body = {"verdict": verdict.summary(), **summarise(found)}
+        verdict = conclude(finding_of(found, job), checks, job.accept, compliance)
+        body = {"verdict": verdict.summary(), **summarise(found, bands)}
         if frequencies:
             body["frequencies"] = [asdict(each) for each in frequencies]
         if verdict.compliance:
@@ -29,5 +35,6 @@ def run(request: Request) -> Outcome:
         summary = make_summary("run", body, verdict.checks, request.files, job)
         drawn = [each.criterion for each in found.criteria if each.line and not job.no_report]
         diagrams = {criterion.name: diagram(model, found.values, criterion) for criterion in drawn}
+        sizes = size_field(bands.error) if wants_refining(bands.error, bands.standing) else None
     tables = {f"{key}.csv": summary[key] for key in ("hotspots", "frequencies") if key in summary}
-    return Outcome(summary, tables, model.mesh, found.fields, diagrams)
+    return Outcome(summary, tables, model.mesh, found.fields, diagrams, sizes)

@@ -5,6 +5,7 @@ from typing import Any
 
 import numpy as np
 
+from fepost.analyses.run.bands import Bands
 from fepost.analyses.run.endurance import Endurance
 from fepost.analyses.summary import describe_fields
 from fepost.criteria.banvillet import BANVILLET
@@ -18,19 +19,25 @@ from fepost.weakest_link.result import WeibullResult
 
 Entry = dict[str, Any]
 # What stands for a strain work that was not computed.
-_NO_BANVILLET = dict.fromkeys(("max_cs", "safety_factor", "cell_id", "position", "material", "ratio", "set_by"))
+_NO_BANVILLET = dict.fromkeys(
+    ("max_cs", "safety_factor", "safety_factor_band", "cell_id", "position", "material", "ratio", "set_by")
+)
 _NO_WEIBULL = dict.fromkeys(
     (
         *("failure_probability", "risk", "risk_error", "converged", "median_load_factor", "target_probability"),
         *("target_load_factor", "m", "reference_volume", "size_effect", "below_threshold", "limit_scatter_probability"),
+        *("risk_band", "median_load_factor_band"),
     )
 )
 
 
-def summarise(found: Endurance) -> Entry:
+def summarise(found: Endurance, bands: Bands) -> Entry:
     model, cycle = found.model, found.model.cycle
     criteria = {each.criterion.name: _criterion(found, each) for each in found.criteria}
-    weibull = _weibull(found.weibull) | {"valid": not found.work_out_of_range} if found.weibull else None
+    for name, band in bands.factors.items():
+        criteria[name]["safety_factor_band"] = band
+    weibull = _weibull(found.weibull, bands) | {"valid": not found.work_out_of_range} if found.weibull else None
+    on_mesh = bands.error.describe([spot.point for spot in found.hot_spots])
     if found.skipped_work:
         criteria[BANVILLET.name] = _NO_BANVILLET | {"valid": False}
         weibull = _NO_WEIBULL | {"curve": [], "valid": False}
@@ -42,7 +49,7 @@ def summarise(found: Endurance) -> Entry:
         "influence_volumes": [_volume(found, *each) for each in enumerate(found.volumes.volumes, 1)],
         "weibull": weibull,
         **({"scatter": _scatter(found.scatter)} if found.scatter else {}),
-        "hotspots": [_hot_spot(found.fields, *each) for each in enumerate(found.hot_spots, 1)],
+        "hotspots": [_hot_spot(found.fields, row + 1, spot) | on_mesh[row] for row, spot in enumerate(found.hot_spots)],
         "model": _model(model),
         "cycle": {
             "text": cycle.words,
@@ -81,7 +88,7 @@ def _volume(found: Endurance, number: int, volume: InfluenceVolume) -> Entry:
     return entry
 
 
-def _weibull(weibull: WeibullResult) -> Entry:
+def _weibull(weibull: WeibullResult, bands: Bands) -> Entry:
     return {
         "failure_probability": weibull.failure_probability,
         "risk": weibull.risk.total,
@@ -96,6 +103,8 @@ def _weibull(weibull: WeibullResult) -> Entry:
         "size_effect": weibull.size_effect and asdict(weibull.size_effect),
         "below_threshold": weibull.below_threshold,
         "limit_scatter_probability": weibull.limit_scatter_probability,
+        "risk_band": bands.risk,
+        "median_load_factor_band": bands.median,
     }
 
 

@@ -18,7 +18,7 @@ def check_model(model: Model, settings: ModelSettings) -> list[Check]:
         *check_stress(model),
         *check_component_order(model),
         *check_cycle(model),
-        *check_cells(model, settings),
+        *check_cells(model),
         *check_repeats(model),
         *check_elements(model),
         *check_averaging(model, settings),

@@ -9,18 +9,16 @@ from fepost.mesh.faces import repeated_cells
 from fepost.mesh.incidence import lying_on
 from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.model.model import Model
-from fepost.model.selection import excluded_cells
-from fepost.model.settings import ModelSettings
 
 _LINES = (CellType.LINE, CellType.LINE3)
 
 
-def check_cells(model: Model, settings: ModelSettings) -> list[Check]:
+def check_cells(model: Model) -> list[Check]:
     if not model.set_aside:
         return []
     mesh = model.mesh
     text = f"Some cells are not assessed, and hold NaN in the fields: {counted(model.set_aside)}."
-    left_out = ~model.assessed & ~excluded_cells(mesh, settings.exclude, model.units.millimetres)
+    left_out = ~model.assessed & ~model.excluded
     cells = np.flatnonzero(_may_carry_load(mesh, left_out))
     if not cells.size:
         return [Check("unassessed", "note", text, "Nothing is needed, unless a crack could start in them.")]

@@ -64,7 +64,7 @@ def _check_one_point(model: Model) -> list[Check]:
     remedy = f"Solve with {better or 'quadratic elements'}, or put four or more cells through the wall."
     if (thin & ~one_point).any():
         remedy += " Write the stress at nodes or element nodes."
-    return [Check("element", "blocks", text, remedy)]
+    return [Check("element", "blocks", text, remedy, hides_bending=True)]
 
 
 def _is_uniform_plane(model: Model, cells: Mask) -> bool:
@@ -129,7 +129,7 @@ def _check_hidden_bending(model: Model) -> list[Check]:
                 f"Cell {mesh.cell_ids[cell]} has the same stress on both its faces, though its displacements show "
                 f"about {bending[is_hidden.argmax()]:.3g} MPa of bending, as with S4R, B31R or one layer of C3D8R."
             )
-            return [Check("element", "blocks", text, "Solve with S8R, B32R, C3D20R or C3D8I.")]
+            return [Check("element", "blocks", text, "Solve with S8R, B32R, C3D20R or C3D8I.", hides_bending=True)]
     return []
 
 

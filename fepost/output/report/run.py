@@ -4,7 +4,6 @@ import itertools
 
 import numpy as np
 
-from fepost._core.words import probability_in_words
 from fepost.analyses.outcome import Outcome
 from fepost.criteria.diagram import Diagram
 from fepost.output.report import charts
@@ -12,7 +11,7 @@ from fepost.output.report.charts import AMBER, BLUE, GREY, INK, RED, axis
 from fepost.output.report.page import Page, Section
 from fepost.output.report.view import single_view
 from fepost.output.tables import run as tables
-from fepost.output.tables.estimates import estimate_in_words
+from fepost.output.tables.estimates import estimate_in_words, weibull_probability_in_words
 from fepost.output.tables.table import Summary, left_out_in_words, number
 
 _MOST_VOLUMES = 12
@@ -23,12 +22,11 @@ def page(summary: Summary) -> Page:
     criteria, worst = summary["criteria"], summary["verdict"]["criterion"]
     tiles = [("Lowest safety factor", f"{criteria[worst]['safety_factor']:.3f}"), ("By the criterion", worst)]
     if weibull := tables.valid_weibull(summary):
-        probability = probability_in_words(weibull["failure_probability"])
-        tiles.append(("Weibull failure probability", "below threshold" if weibull["below_threshold"] else probability))
+        tiles.append(("Weibull failure probability", weibull_probability_in_words(weibull)))
         tiles.append(("Load factor for 50%", number(weibull["median_load_factor"])))
     if scatter := summary.get("scatter"):
         tiles.append(("Probability with scatter", estimate_in_words(scatter)))
-    text = f"Cs is below 0 where the part is safe. {tables.set_by_in_words(summary)}"
+    text = f"Cs is below 0 where the part is safe. The mesh's band is empirical. {tables.set_by_in_words(summary)}"
     sections = [
         Section("Criteria", text, tables.criteria_table(summary), wide=True),
         Section("Hot spots", table=tables.hot_spots_table(summary), wide=True),
@@ -122,7 +120,8 @@ def _weibull(weibull: Summary, wide: bool) -> Section:
         traces.append(charts.points("This load", ([1], [weibull["failure_probability"]]), RED, 11))
     if factor := weibull["target_load_factor"]:
         traces.append(charts.points("Target", ([factor], [weibull["target_probability"]]), INK, 10, "diamond"))
-    text = f"{tables.weibull_in_words(weibull)} Weibull's m is {weibull['m']:.3g}."
+    text = f"{tables.weibull_in_words(weibull)} Weibull's m is {weibull['m']:.3g}. "
+    text += tables.weibull_bands_in_words(weibull)
     chart = charts.figure(
         traces, axis("Load factor"), axis("Failure probability", log=True, range=[-12.3, 0.5], dtick=2)
     )

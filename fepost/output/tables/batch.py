@@ -3,10 +3,11 @@
 from collections.abc import Callable, Sequence
 from typing import Any
 
-from fepost._core.words import probability_in_words
-from fepost.analyses.batch.ranking import valid_factors
+from fepost._core.words import life_in_words, probability_in_words
+from fepost.analyses.batch.ranking import band_of, valid_factors
 from fepost.analyses.batch.verdict import change_in_words
 from fepost.output.tables.estimates import estimate_in_words, weibull_probability_in_words
+from fepost.output.tables.mesh import BAND, band_in_words
 from fepost.output.tables.table import MISSING, Outline, Summary, Table, number
 from fepost.output.tables.verdict import STATES
 
@@ -57,14 +58,17 @@ def variant_cells(summary: Summary, variant: Summary) -> dict[str, Any]:
     change = None if variant["change"] is None else change_in_words(variant["change"])
     change = "baseline" if variant["name"] == summary["baseline"] else change
     cells = {"Rank": variant["rank"], "Variant": variant["name"]}
+    band = band_of(variant, summary["ranking"])
     if summary["kind"] == "life":
         unit = summary["ranking"]["unit"]
         cells[f"Median life ({unit})"] = "infinite" if variant["infinite_life"] else number(variant["life"], 4, "")
+        cells[BAND] = band and band_in_words(band, life_in_words)
         cells |= {"Change": change, f"5% fail within ({unit})": number(variant["life_p5"], 4, "")}
         cells["Pf"] = None if probability is None else probability_in_words(probability)
     else:
         factor = variant["safety_factor"]
-        cells |= {"Safety factor": None if factor is None else f"{factor:.3f}", "Change": change}
+        cells["Safety factor"] = None if factor is None else f"{factor:.3f}"
+        cells |= {BAND: band and band_in_words(band), "Change": change}
         cells["Criterion"] = variant["criterion"]
         cells["Pf (Weibull)"] = own.get("weibull") and weibull_probability_in_words(own["weibull"])
         cells["Pf (scatter)"] = own.get("scatter") and estimate_in_words(own["scatter"])

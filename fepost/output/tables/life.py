@@ -1,6 +1,10 @@
 """The tables and sentences of `fepost life`."""
 
-from fepost._core.words import position_in_words
+import math
+
+from fepost._core.words import life_in_words, position_in_words
+from fepost.life.damage import LONGEST_LIFE
+from fepost.output.tables.mesh import SPOT_HEADINGS, band_in_words, spot_cells, spot_in_words
 from fepost.output.tables.table import MISSING, Outline, Summary, Table, number, position_heading
 
 
@@ -42,11 +46,12 @@ def hot_spots_table(summary: Summary) -> Table:
             f"{each['nonproportionality']:.2f}",
             each["cell_id"],
             position_in_words(each["position"]),
+            *spot_cells(each),
         ]
         for each in summary["hotspots"][:8]
     ]
     headings = ["Rank", f"Median life ({unit})", "Damage", "Nonproportionality", "Cell", position_heading(summary)]
-    return Table(headings, rows, (0, 5))
+    return Table([*headings, *SPOT_HEADINGS], rows, (0, 5, 6))
 
 
 def basis_in_words(summary: Summary) -> list[str]:
@@ -60,6 +65,10 @@ def basis_in_words(summary: Summary) -> list[str]:
         f"The curve has σ'f = {curve['fatigue_strength_coefficient']:.5g} MPa, b = {curve['exponent']:.5g} "
         f"and {scatter}{source}.",
     ]
+    if (band := summary.get("median_life_band")) and band[0] < LONGEST_LIFE:
+        lives = band_in_words([band[0], band[1] if band[1] < LONGEST_LIFE else math.inf], life_in_words)
+        lines.append(f"Given the mesh, the median life is likely {lives} {summary['verdict']['unit']}.")
+        lines += filter(None, [spot_in_words(summary["hotspots"][0])])
     if largest := summary.get("requirement", {}).get("largest_log_life_std"):
         lines.append(f"The requirement holds up to an s_N of {largest:.3g}.")
     return lines

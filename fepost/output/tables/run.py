@@ -5,6 +5,7 @@ from collections.abc import Sequence
 
 from fepost._core.words import position_in_words, probability_in_words
 from fepost.output.tables.estimates import estimate_in_words
+from fepost.output.tables.mesh import BAND, SPOT_HEADINGS, band_in_words, spot_cells, spot_in_words
 from fepost.output.tables.table import (
     MISSING,
     Outline,
@@ -15,6 +16,7 @@ from fepost.output.tables.table import (
     percent,
     position_heading,
 )
+from fepost.weakest_link.weibull import probability_of
 
 _LIMIT_LINE = {"tau": "τ (MPa)", "p": "p (MPa)", "alpha": "α", "beta": "β (MPa)"}
 _MOST_FREQUENCIES = 12
@@ -37,11 +39,14 @@ def outline(summary: Summary) -> Outline:
     if weibull := valid_weibull(summary):
         risk = "below its threshold" if weibull["below_threshold"] else f"risk {weibull['risk']:.4g} on this mesh"
         parts.append(f"Weibull: {risk}. {weibull_in_words(weibull)}")
+        parts.append(weibull_bands_in_words(weibull))
+    if spot := next(iter(summary["hotspots"]), None):
+        parts.append(spot_in_words(spot))
     if scatter := summary.get("scatter"):
         parts.append(scatter_in_words(scatter))
         if weights := [f"{name} {weight:.0%}" for name, weight in scatter["weights"].items()]:
             parts.append(f"The scatter comes from {', '.join(weights[:4])}.")
-    return [*parts, *left_out_in_words(summary), f"{subject(summary)}: {model_in_words(summary)}"]
+    return [*filter(None, parts), *left_out_in_words(summary), f"{subject(summary)}: {model_in_words(summary)}"]
 
 
 def valid_weibull(summary: Summary) -> Summary | None:
@@ -69,16 +74,17 @@ def criteria_table(summary: Summary) -> Table:
             name,
             f"{each['max_cs']:+.4f}",
             f"{each['safety_factor']:.3f}",
+            band_in_words(each.get("safety_factor_band")),
             *(number(each.get(key)) for key in _LIMIT_LINE),
             each["cell_id"],
             position_in_words(each["position"]),
         ]
         for name, each in criteria.items()
     ]
-    rows += [[name, *[MISSING] * 7, "not valid here"] for name in summary["criteria"] if name not in criteria]
-    headings = ["Criterion", "Max Cs", "Safety factor", *_LIMIT_LINE.values(), "Cell", position_heading(summary)]
+    rows += [[name, *[MISSING] * 8, "not valid here"] for name in summary["criteria"] if name not in criteria]
+    headings = ["Criterion", "Max Cs", "Safety factor", BAND, *_LIMIT_LINE.values(), "Cell", position_heading(summary)]
     in_danger = [row for row, each in enumerate(criteria.values()) if each["max_cs"] >= 0]
-    return Table(headings, rows, (0, 8), in_danger)
+    return Table(headings, rows, (0, 9), in_danger)
 
 
 def frequencies_in_words(summary: Summary) -> str:
@@ -109,12 +115,14 @@ def hot_spots_table(summary: Summary) -> Table:
             each["cell_id"],
             each.get("point_id", MISSING),
             position_in_words(each["position"]),
+            *spot_cells(each),
         ]
         for each in spots
     ]
     headings = ["Rank", "Safety factor", "Criterion", "Material", "Cell", "Node", position_heading(summary)]
+    headings += SPOT_HEADINGS
     in_danger = [row for row, each in enumerate(spots) if each["safety_factor"] <= 1]
-    return Table(headings, rows, (0, 2, 3, 6), in_danger)
+    return Table(headings, rows, (0, 2, 3, 6, 7), in_danger)
 
 
 def volumes_table(summary: Summary, volumes: Sequence[Summary]) -> Table:
@@ -138,6 +146,19 @@ def weibull_in_words(weibull: Summary) -> str:
     return (
         f"Half of the parts fail at {number(weibull['median_load_factor'])} times this load, and "
         f"{probability_in_words(weibull['target_probability'])} of them at {number(weibull['target_load_factor'])}."
+    )
+
+
+def weibull_bands_in_words(weibull: Summary) -> str:
+    risks, medians = weibull.get("risk_band"), weibull.get("median_load_factor_band")
+    if not risks or not medians:
+        return ""
+    if not medians[0]:
+        return "This mesh gives the risk no upper bound."
+    low, high = (probability_in_words(probability_of(risk)) for risk in risks)
+    return (
+        f"Given the mesh, the probability likely lies between {low} and {high}, "
+        f"and the load for half between {number(medians[0])} and {number(medians[1])}."
     )
 
 

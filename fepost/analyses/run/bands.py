@@ -1,0 +1,91 @@
+"""The bands that the mesh leaves round a run's results, and whether they leave its verdict open."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from fepost.analyses.run.endurance import Endurance
+from fepost.analyses.run.settings import RunJob
+from fepost.criteria.banvillet import BANVILLET
+from fepost.criteria.criterion import safety_factor_field
+from fepost.criteria.evaluation import evaluate_block
+from fepost.criteria.on_model import CriterionResult, work_utilisation
+from fepost.criteria.safety_factor import CAP
+from fepost.model.mesh_error.checks import Standing
+from fepost.model.mesh_error.part import Band, MeshError, mesh_error
+from fepost.model.mesh_error.spot import SpotError
+
+
+@dataclass(frozen=True, eq=False)
+class Bands:
+    """`factors` holds each criterion's, by its name. `risk` and `median` are the weakest link's."""
+
+    error: MeshError
+    factors: dict[str, Band]
+    risk: Band | None
+    median: Band | None
+    standing: Standing
+
+
+def mesh_error_of(found: Endurance) -> MeshError:
+    model, local = found.model, [each for each in found.deciding if each.criterion is not BANVILLET]
+    if local:
+        outputs = [safety_factor_field(each.criterion.name) for each in local]
+        lowest = np.fmin.reduce([found.values[zone][output] for zone in model.zones for output in outputs])
+        severity = 1 / np.maximum(lowest, 1 / CAP)
+    else:
+        severity = work_utilisation(model, found.values)
+    return mesh_error(model, [each.point for each in (*found.hot_spots, *found.criteria)], severity)
+
+
+def bands_of(found: Endurance, job: RunJob) -> Bands:
+    error = mesh_error_of(found)
+    real = {each: _factor_band(found, error, each) for each in found.criteria}
+    factors = {each.criterion.name: error.as_shown(band, each.safety_factor) for each, band in real.items()}
+    risk = median = None
+    if weibull := found.weibull:
+        on_load = error.as_shown(error.over_volume(), 1.0)
+        risk = Band(weibull.risk_with_load_over(on_load.high), weibull.risk_with_load_over(on_load.low))
+        median = on_load.times(weibull.median_load_factor) if weibull.median_load_factor else None
+
+    # An integral takes in the supports too, so beside one it says nothing of the real spots.
+    telling = [each for each in found.deciding if not (each.criterion is BANVILLET and error.support_governs)]
+    lowest = Band(*np.min([real[each] for each in telling or found.deciding], axis=0))
+    return Bands(error, factors, risk, median, _standing(found, job, error, lowest))
+
+
+def _factor_band(found: Endurance, error: MeshError, result: CriterionResult) -> Band:
+    if result.criterion is BANVILLET:
+        return error.over_volume().times(result.safety_factor)
+    model, output = found.model, safety_factor_field(result.criterion.name)
+
+    def factor_at(spot: SpotError, on_stress: float) -> float:
+        zone, site = model.zone_of(spot.point.cell), spot.point.site
+        if not model.history.has_constant:
+            return float(found.values[zone][output][site] / on_stress)
+        # The mesh errs in the constant load too, which a safety factor leaves alone.
+        block = model.history.block(np.array([site]), with_corners=True).map(lambda stress: on_stress * stress)
+        return float(evaluate_block(block, zone.material, [result.criterion.name])[output][0])
+
+    return error.band(factor_at)
+
+
+def _standing(found: Endurance, job: RunJob, error: MeshError, lowest: Band) -> Standing:
+    band = f"the true safety factor likely lies from {lowest.low:.3f} to {lowest.high:.3f}"
+    asked = job.requirement.safety_factor if job.requirement else None
+    is_open = lowest.holds(1.0) or bool(asked and lowest.holds(asked))
+    if job.requirement and job.requirement.failure_probability and _probability_is_open(found, error):
+        is_open = True
+        band += ", and the failure probability may lie on either side of the allowed one"
+    real = f"a safety factor of {1 / error.severity[error.real[0].point.site]:.3f}"
+    return Standing(band, real, is_open, may_pass=lowest.high >= 1)
+
+
+def _probability_is_open(found: Endurance, error: MeshError) -> bool:
+    """Whether the load that gives just the allowed probability is within the mesh's error of the job's."""
+    bands = []
+    if (weibull := found.weibull) and weibull.target_load_factor and not found.work_out_of_range:
+        bands.append(error.over_volume().times(weibull.target_load_factor))
+    if found.scatter and found.scatter.target_load_factor:
+        bands.append(error.at_peak().times(found.scatter.target_load_factor))
+    return bool(bands) and Band(*np.min(bands, axis=0)).holds(1.0)
