@@ -2,15 +2,17 @@
 
 import math
 from collections.abc import Callable
+from functools import cached_property
 from itertools import product
 from typing import NamedTuple
 
 import numpy as np
 
-from fepost._core.arrays import Floats, Integers
+from fepost._core.arrays import Floats, Integers, Mask
 from fepost._core.threads import map_slices
-from fepost.mesh.cube import gauss_line, grid_points_of_nodes, grid_values
+from fepost.mesh.cube import GRID, gauss_line, grid_points_of_nodes, grid_values
 from fepost.weakest_link.box_integral import BOUND, box_integrals
+from fepost.weakest_link.lattice import POINTS, sample_lattices, valley_levels
 from fepost.weakest_link.sampling import Piece, Sampler
 
 _MOST_ROUNDS = 200
@@ -24,7 +26,7 @@ _BOXES_AT_ONCE = 30_000
 _FINE_GRID = np.array(list(product(np.linspace(0, 1, 9), repeat=3)))
 _TO_FINE_GRID = grid_values(_FINE_GRID)
 
-# Takes the cells and the integrals of the boxes. Returns the error that would be allowed in all, as seen by each box.
+# Takes the boxes and their integrals. Returns the error that would be allowed in all, as seen by each box.
 Allowance = Callable[[Integers, Floats], Floats | float]
 
 
@@ -39,10 +41,15 @@ class Integral(NamedTuple):
 
 
 class WholeCells(NamedTuple):
-    """Sampled cells of one type, with the amplitude (cells, nodes) at their nodes."""
+    """Sampled cells of one type, with the amplitude (cells, nodes) at their nodes.
 
+    `on_faces` (cells, nodes, 2) has it at the bottom and the top of a flat cell. A solid has one such face.
+    """
+
+    cell_type: int
     cells: Integers
     at_nodes: Floats
+    on_faces: Floats
 
 
 class Boxes:
@@ -55,6 +62,14 @@ class Boxes:
         self._waiting = [site_amplitudes[piece.sites].max(axis=1) for piece in pieces]
         self._margins = [np.full(len(piece.cells), piece.widest_margin) for piece in pieces]
         self.whole_cells: list[WholeCells] = []
+        # The first box of each cell that may have a valley and has no lattice yet, and the levels that it may part.
+        self._suspects, self._suspect_levels = np.empty(0, np.int64), np.empty((2, 0))
+        self._lattices: tuple[Integers, Floats, Integers] = (
+            np.empty(0, np.int64),
+            np.empty((0, POINTS), np.float32),
+            np.empty((0, POINTS), np.int8),
+        )
+        self._lattice_levels = np.empty((2, 0))
         self._count = 0
         self._columns: dict[str, np.ndarray] = {
             "piece": np.empty(0, np.int32),
@@ -100,17 +115,59 @@ class Boxes:
         budget = cells + min(self._count + _MOST_HALVINGS, cells + _MOST_HALVINGS_IN_ALL)
         for round_number in range(_MOST_ROUNDS + 1):
             values, errors, axes = found
-            excess = errors / allowance(self._columns["cell"][boxes], values)
+            excess = errors / allowance(boxes, values)
             converged = bool(excess.sum() <= 1)
             goal = 0.1 if len(boxes) < spare else 1.0
             if excess.sum() <= goal or round_number == _MOST_ROUNDS or self._count >= budget:
                 break
             worst = _largest(excess, min(0.8 * excess.sum(), excess.sum() - goal / 2))
-            halves = self._halve(boxes[worst], axes[worst].astype(int))
+            halves = self.halve(boxes[worst], axes[worst].astype(int))
             found[:, worst] = evaluate(boxes[worst])
             found = np.concatenate([found, evaluate(halves)], axis=1)
             boxes = np.concatenate([boxes, halves])
         return Integral(boxes, self._columns["cell"][boxes], values, float(errors.sum()), converged)
+
+    def lattices(self, level: float) -> tuple[Integers, Floats, Integers]:
+        """The cells that a valley may part at this level, their lattices, and the points of each from the top down."""
+        self._admit_cells_above(level)
+        is_due = _spans(self._suspect_levels, level)
+        pieces = self._columns["piece"][self._suspects]
+        for index in np.unique(pieces[is_due]):
+            chosen = is_due & (pieces == index)
+            boxes = self._suspects[chosen]
+            sampled = sample_lattices(self._sampler, self._pieces[index], self._columns["row"][boxes])
+            cells, lattices, descending = self._lattices
+            self._lattices = (
+                np.concatenate([cells, self.cells(boxes)]),
+                np.vstack([lattices, sampled]),
+                np.vstack([descending, np.argsort(-sampled, axis=1, kind="stable").astype(np.int8)]),
+            )
+            self._lattice_levels = np.hstack([self._lattice_levels, self._suspect_levels[:, chosen]])
+        self._suspects, self._suspect_levels = self._suspects[~is_due], self._suspect_levels[:, ~is_due]
+        cells, lattices, descending = self._lattices
+        chosen = _spans(self._lattice_levels, level)
+        return cells[chosen], lattices[chosen], descending[chosen]
+
+    @cached_property
+    def share_sites(self) -> bool:
+        """Whether neighbours share their stress, as they do where it is given at nodes."""
+        return bool(np.bincount(np.concatenate([piece.sites.ravel() for piece in self._pieces])).max() > 1)
+
+    def cells(self, boxes: Integers) -> Integers:
+        return self._columns["cell"][boxes]
+
+    def within(self, cells: Mask) -> Integers:
+        """The boxes of some cells."""
+        return np.flatnonzero(cells[self._columns["cell"][: self._count]])
+
+    def extents(self, boxes: Integers) -> tuple[Floats, Floats]:
+        """The lowest corner and the size of each box, in its cell's cube."""
+        return self._columns["low"][boxes], self._columns["size"][boxes]
+
+    def peak_places(self, boxes: Integers) -> Floats:
+        """Where in its cell's cube each box has its highest sample."""
+        low, size = self.extents(boxes)
+        return low + size * GRID[self._columns["amplitudes"][boxes].argmax(axis=1)]
 
     def peaks(self, boxes: Integers) -> Floats:
         """The highest amplitude sampled in each box."""
@@ -136,10 +193,18 @@ class Boxes:
             for start in range(0, len(rows), _BOXES_AT_ONCE):
                 some = boxes[start : start + _BOXES_AT_ONCE]
                 self._sample(some)
-                at_nodes = self._columns["amplitudes"][some][:, grid_points_of_nodes(piece.cell_type)].max(axis=2)
-                self.whole_cells.append(WholeCells(self._columns["cell"][some], at_nodes.astype(np.float32, order="C")))
+                self._note_whole_cells(piece.cell_type, some)
 
-    def _halve(self, boxes: Integers, axes: Integers) -> Integers:
+    def _note_whole_cells(self, cell_type: int, boxes: Integers) -> None:
+        amplitudes = self._columns["amplitudes"]
+        in_depth = amplitudes[boxes][:, grid_points_of_nodes(cell_type)].astype(np.float32, order="C")
+        self.whole_cells.append(WholeCells(cell_type, self.cells(boxes), in_depth.max(axis=2), in_depth[:, :, ::2]))
+        levels = valley_levels(boxes, amplitudes, self._columns["error_bounds"])
+        is_suspect = levels[0] < levels[1]
+        self._suspects = np.concatenate([self._suspects, boxes[is_suspect]])
+        self._suspect_levels = np.hstack([self._suspect_levels, levels[:, is_suspect]])
+
+    def halve(self, boxes: Integers, axes: Integers) -> Integers:
         """Each box keeps its lower half. Returns the upper halves."""
         sizes = self._columns["size"][boxes]
         is_sliver = sizes[np.arange(len(boxes)), axes] * _THINNEST < sizes.max(axis=1)
@@ -168,6 +233,10 @@ class Boxes:
             for name, values in self._sampler.in_boxes(self._pieces[index], *places)._asdict().items():
                 columns[name][members] = values
             columns["peak"][members] = columns["amplitudes"][members].max(axis=1)
+
+
+def _spans(levels: Floats, level: float) -> Mask:
+    return (levels[0] < level) & (level <= levels[1])
 
 
 def _largest(errors: Floats, amount: float) -> Integers:

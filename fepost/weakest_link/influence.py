@@ -1,13 +1,15 @@
 """Influence volumes V*: the connected regions where W_g,eq ≥ W*, and Banvillet's ratio over each."""
 
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from fepost._core.arrays import Floats, Integers
 from fepost.model.model import Zone
 from fepost.weakest_link.boxes import Allowance, Integral
-from fepost.weakest_link.labels import label_cells
+from fepost.weakest_link.labels import label_regions
+from fepost.weakest_link.regions import Regions, regions_above
 from fepost.weakest_link.search import factor_for
 from fepost.weakest_link.zone_integral import ZoneIntegral
 
@@ -20,10 +22,14 @@ _SMALL = 0.05
 
 @dataclass(frozen=True, eq=False)
 class InfluenceVolume:
-    """`volume` is in mm³ and `peak_work` in MJ/m³. The critical point is in `cell`, at `position` (mesh units)."""
+    """`volume` is in mm³ and `peak_work` in MJ/m³. The critical point is in `cell`, at `position` (mesh units).
+
+    `shares` is its part of the risk of each of its `cells`: 1, unless another V* reaches into the cell too.
+    """
 
     zone: Zone
     cells: Integers
+    shares: Floats
     volume: float
     ratio: float
     peak_work: float
@@ -31,23 +37,50 @@ class InfluenceVolume:
     position: Floats
 
 
-def influence_volumes(over: ZoneIntegral) -> tuple[list[InfluenceVolume], bool]:
-    """Each V* under the nominal load, and whether their integrals converged."""
-    labels, volumes, excesses, integral = _measure(over, 1.0, _TOLERANCE)
-    boxes, _ = over.under(1.0)
-    peaks = boxes.peaks(integral.boxes)
-    box_labels = labels[integral.cells]
+class _Measures(NamedTuple):
+    """Each region's label (0 for none), each label's volume and summed excess work, and the volume's integral."""
+
+    regions: Regions
+    labels: Integers
+    volumes: Floats
+    excesses: Floats
+    integral: Integral
+
+
+def influence_volumes(over: ZoneIntegral, m: float = 1.0) -> tuple[list[InfluenceVolume], bool]:
+    """Each V* under the nominal load, and whether their integrals converged. `m` is the exponent of the risk."""
+    regions, labels, volumes, excesses, integral = _measure(over, 1.0, _TOLERANCE)
+    labels = np.where(volumes[labels] > 0, labels, 0)
+    shares = _shares(over, regions, labels, m)
+    boxes = regions.boxes
+    # Later integrals have halved some boxes of the first, and a region of a parted cell may lie in the new halves.
+    candidates = np.union1d(integral.boxes, boxes.within(regions.rows >= 0))
+    peaks = boxes.peaks(candidates)
+    box_regions = regions.of(candidates)
+    box_labels = labels[box_regions]
     by_label = np.lexsort((-peaks, box_labels))
     starts = np.searchsorted(box_labels[by_label], np.arange(len(volumes) + 1))
     found = []
     for label in np.flatnonzero(volumes[1:] > 0) + 1:
         members = by_label[starts[label] : starts[label + 1]]
-        peak, cell, in_cube = boxes.summit(integral.boxes[members[:8]])
+        peak, cell, in_cube = boxes.summit(candidates[members[:8]])
         position = over.geometry.position_in_cube(cell, in_cube)
-        ratio = float(excesses[label] / volumes[label])
-        cells = np.unique(integral.cells[members])
-        found.append(InfluenceVolume(over.zone, cells, float(volumes[label]), ratio, peak**2, cell, position))
+        volume, ratio = float(volumes[label]), float(excesses[label] / volumes[label])
+        own = np.unique(box_regions[members])
+        cells, which = np.unique(regions.cells[own], return_inverse=True)
+        own_shares = np.bincount(which, shares[own]).astype(float)
+        found.append(InfluenceVolume(over.zone, cells, own_shares, volume, ratio, peak**2, cell, position))
     return found, integral.converged
+
+
+def _shares(over: ZoneIntegral, regions: Regions, labels: Integers, m: float) -> Floats:
+    """Each labelled region's part of its cell's risk."""
+    if not labels[len(over.cell_volumes) :].any():
+        return np.ones(len(labels))
+    integral = over.integrate(1.0, m, lambda _, values: _TOLERANCE * values.sum() + 1e-300)
+    risks = np.bincount(regions.of(integral.boxes), integral.values, minlength=len(labels)) + 1e-300
+    risks[labels == 0] = 0
+    return risks / np.maximum(np.bincount(regions.cells, risks)[regions.cells], 1e-300)
 
 
 def factor_at_unit_ratio(over: ZoneIntegral, nominal_ratio: float) -> float | None:
@@ -57,7 +90,7 @@ def factor_at_unit_ratio(over: ZoneIntegral, nominal_ratio: float) -> float | No
 
     def worst_ratio(factor: float) -> float:
         nonlocal tolerance
-        _, volumes, excesses, _ = _measure(over, factor, tolerance)
+        _, _, volumes, excesses, _ = _measure(over, factor, tolerance)
         ratio = float(np.max(excesses[1:][volumes[1:] > 0] / volumes[1:][volumes[1:] > 0], initial=0))
         if tolerance == _ROUGH_TOLERANCE and abs(ratio - 1) < tolerance:
             tolerance = _SEARCH_TOLERANCE  # from here on the search is near its end
@@ -72,27 +105,31 @@ def factor_at_unit_ratio(over: ZoneIntegral, nominal_ratio: float) -> float | No
     return factor_for(worst_ratio, 1.0, known, start, 1e-3)
 
 
-def _measure(over: ZoneIntegral, factor: float, tolerance: float) -> tuple[Integers, Floats, Floats, Integral]:
-    """Each cell's label (0 for none), each label's volume and summed excess work, and the volume's integral."""
+def _measure(over: ZoneIntegral, factor: float, tolerance: float) -> _Measures:
     boxes, level = over.under(factor)
-    labels: Integers = np.zeros(len(over.cell_volumes), dtype=np.int64)
-    for _ in range(2):  # first as one region; then each V* to its own accuracy, however small beside the others
-        volume = over.integrate(factor, 0, _allowance(labels, over.cell_volumes, tolerance))
-        labels = label_cells(over.geometry.mesh, boxes, level, volume)
+    regions = regions_above(boxes, level, len(over.cell_volumes))
+    labels: Integers = np.zeros(len(regions.cells), dtype=np.int64)
+    for _ in range(2):  # first all as one; then each V* to its own accuracy, however small beside the others
+        volume = over.integrate(factor, 0, _allowance(regions, labels, over.cell_volumes, tolerance))
+        labels = label_regions(over.geometry.mesh, regions, level, volume)
         if labels.max() <= 1:
             break
-    excess = over.integrate(factor, 1, _allowance(labels, over.cell_volumes, tolerance))
-    volumes, excesses = (
-        np.bincount(labels[each.cells], each.values, minlength=labels.max() + 1).astype(float)
-        for each in (volume, excess)
-    )
-    return labels, volumes, excesses, volume._replace(converged=volume.converged and excess.converged)
+
+    def by_label(integral: Integral) -> Floats:
+        own = labels[regions.of(integral.boxes)]
+        return np.bincount(own, integral.values, minlength=labels.max() + 1).astype(float)
+
+    volumes = by_label(volume)  # before the next integral halves its boxes
+    excess = over.integrate(factor, 1, _allowance(regions, labels, over.cell_volumes, tolerance))
+    converged = volume.converged and excess.converged
+    return _Measures(regions, labels, volumes, by_label(excess), volume._replace(converged=converged))
 
 
-def _allowance(labels: Integers, cell_volumes: Floats, tolerance: float) -> Allowance:
-    def allowed(cells: Integers, values: Floats) -> Floats:
-        own = labels[cells]
+def _allowance(regions: Regions, labels: Integers, cell_volumes: Floats, tolerance: float) -> Allowance:
+    def allowed(boxes: Integers, values: Floats) -> Floats:
+        own = labels[regions.of(boxes)]
         totals = np.bincount(own, values)
-        return tolerance * np.maximum(totals[own], _SMALL * cell_volumes[cells] + 1e-300) * np.sqrt(len(totals))
+        smallest = _SMALL * cell_volumes[regions.boxes.cells(boxes)] + 1e-300
+        return tolerance * np.maximum(totals[own], smallest) * np.sqrt(len(totals))
 
     return allowed

@@ -59,14 +59,14 @@ class VolumeResult:
             fields.cells[_SAFETY_FACTOR.name][factor.cell] = factor.value
             fields.cells[_CS.name][factor.cell] = _cs_of(np.array(factor.value))
         numbers = np.where(model.assessed, 0.0, np.nan)
-        for number, volume in enumerate(self.volumes, 1):
+        for number, volume in reversed(list(enumerate(self.volumes, 1))):  # a shared cell shows the worse V*
             numbers[volume.cells] = number
         fields.add_at_cells(VOLUME_NUMBER, numbers)
         if self.weibull:
             fields.add_at_cells(RISK, np.where(model.assessed, self.weibull.risk.by_cell, np.nan))
 
     def volume_at(self, cell: int) -> InfluenceVolume | None:
-        return next((volume for volume in reversed(self.volumes) if cell in volume.cells), None)
+        return next((volume for volume in self.volumes if cell in volume.cells), None)
 
 
 def assess_volumes(
@@ -82,12 +82,12 @@ def assess_volumes(
         constants = {zone: weibull_constants(zone.material) for zone in model.zones}
     except MissingDataError as reason:
         result.lack = str(reason)
-        _add_volumes(result, integrals)
+        _add_volumes(result, integrals, {})
         return result
 
     link = WeakestLink([(integrals[zone], own) for zone, own in constants.items()], copies)
     risk = link.risk()
-    _add_volumes(result, integrals)
+    _add_volumes(result, integrals, {zone: own.m for zone, own in constants.items()})
     at_unit_ratio = {zone: _factor_at_unit_ratio(each, result.volumes) for zone, each in integrals.items()}
     median = link.factor_for(0.5)
     critical = max(model.zones, key=lambda zone: (risk.by_cell[zone.cells].sum(), -integrals[zone].factor_at_limit()))
@@ -116,9 +116,9 @@ def assess_volumes(
     return result
 
 
-def _add_volumes(result: VolumeResult, integrals: Mapping[Zone, ZoneIntegral]) -> None:
-    for integral in integrals.values():
-        volumes, converged = influence_volumes(integral)
+def _add_volumes(result: VolumeResult, integrals: Mapping[Zone, ZoneIntegral], exponents: Mapping[Zone, float]) -> None:
+    for zone, integral in integrals.items():
+        volumes, converged = influence_volumes(integral, exponents.get(zone, 1.0))
         result.volumes += volumes
         if not converged:
             text = "The influence volumes did not converge, so their ratios are approximate."

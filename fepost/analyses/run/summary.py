@@ -83,7 +83,7 @@ def _volume(found: Endurance, number: int, volume: InfluenceVolume) -> Entry:
         "material": volume.zone.material.name,
     }
     if found.weibull:
-        own, total = found.weibull.risk.by_cell[volume.cells].sum(), found.weibull.risk.total
+        own, total = found.weibull.risk.by_cell[volume.cells] @ volume.shares, found.weibull.risk.total
         entry |= {"risk": own, "risk_share": own / total if total else 0.0}
     return entry
 
