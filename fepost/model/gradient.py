@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from scipy.sparse import csr_array
 
 # A flat sheet that carries more than this share of von Mises' stress is a cut, a support or a plane of symmetry.
-_MOST_TRACTION = 0.3
+# Coarse linear cells leave nearly that much on a free surface.
+_MOST_TRACTION = 0.5
 # A notch's own gradient is at most about this many times its curvature: Kirsch's hole has 3.2.
 _NOTCH_GRADIENT = 3.0
 _MOST_NOTCH_CORRECTION = 2.0
