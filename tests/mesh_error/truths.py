@@ -12,6 +12,7 @@ SOLVED = {
     "u_notch": 2.771,  # 2.7888, 2.7842, 2.7758
     "bracket": 1.337,  # 1.3445, 1.3420, 1.3395
     "stepped_bar": 1.2765,  # 1.2798, 1.2773
+    # S4 and S6 converge to this too. S3 does not: CalculiX 2.20 gives its nodes about a third of a bending stress.
     "bent_plate": 1.2885,  # 1.2890, 1.2886
 }
 # The risk and the median load factor of the modelled piece at TRUE_FACTOR, on the finest of those meshes.
