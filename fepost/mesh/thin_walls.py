@@ -9,7 +9,7 @@ from fepost.mesh.cells import SHAPES
 from fepost.mesh.faces import free_faces
 from fepost.mesh.mesh import Mesh
 
-_MOST_LAYERS = 2.4  # a wall's thickness, in heights of the cell at its face
+_SLACK = 0.4  # in a wall's thickness, in heights of the cell at its face
 _OPPOSED = -0.9  # the cosine between the normals of its two faces
 _STOUTEST = 0.5  # of the model's length: what is thicker is a block
 
@@ -24,7 +24,7 @@ class _FreeFaces(NamedTuple):
     heights: Floats
 
 
-def in_thin_walls(mesh: Mesh, cells: Mask, body: Mask, slices: Mask) -> Mask:
+def in_thin_walls(mesh: Mesh, cells: Mask, body: Mask, slices: Mask, most_layers: int = 2) -> Mask:
     """Those of the cells that have a free face with another close behind it. A flat cell's faces are its edges.
 
     The `body` is all the material. Its `slices` are solids that stand for a plane, whose front and back are no faces.
@@ -37,8 +37,8 @@ def in_thin_walls(mesh: Mesh, cells: Mask, body: Mask, slices: Mask) -> Mask:
     if not near.cells.size:
         return thin
     tree = KDTree(free.centres)
-    thickest = np.minimum(_MOST_LAYERS * near.heights, _STOUTEST * np.ptp(mesh.points, axis=0).max())
-    for layers in (1, 2):
+    thickest = np.minimum((most_layers + _SLACK) * near.heights, _STOUTEST * np.ptp(mesh.points, axis=0).max())
+    for layers in range(1, most_layers + 1):
         behind = near.centres - layers * near.heights[:, None] * near.normals
         far = tree.query(behind, k=range(1, min(6, len(free.cells)) + 1))[1]
         offsets = near.centres[:, None] - free.centres[far]

@@ -117,7 +117,7 @@ def inner_points(folder):
         grid.clear_data()
         grid.cell_data["stress"] = np.zeros((grid.n_cells, 6))
         for block in stress.sites.element_blocks:
-            grid.cell_data["stress"][block.cells] = stress.load(0)[block.sites].mean(axis=1)
+            grid.cell_data["stress"][block.cells] = stress.load(1)[block.sites].mean(axis=1)
         at_centres.append(trial(f"{model.name}_mean", run(grid), model.true_factor))
     report("Gauss points", at_points)
     report("one value a cell", at_centres)

@@ -50,7 +50,8 @@ def _check_one_point(model: Model) -> list[Check]:
     body = is_solid | (model.assessed & (model.idealisations != Idealisation.SHELL))
     if not is_solid.any():
         body = mesh.dimensions == 2
-    thin = in_thin_walls(mesh, cells, body, _named(mesh, _SLICES))
+    slices = _named(mesh, _SLICES)
+    thin = in_thin_walls(mesh, cells, body, slices)
     thin |= cells & is_solid & _named(mesh, _EXPANDED)
     if not thin.any() or _is_uniform_plane(model, thin):
         return []
@@ -64,7 +65,10 @@ def _check_one_point(model: Model) -> list[Check]:
     remedy = f"Solve with {better or 'quadratic elements'}, or put four or more cells through the wall."
     if (thin & ~one_point).any():
         remedy += " Write the stress at nodes or element nodes."
-    return [Check("element", "blocks", text, remedy, hides_bending=True)]
+    # Two layers, or the tetrahedra of one, show a part of the bending, and so a hot spot.
+    layered = thin & ~np.isin(mesh.cell_types, (CellType.TETRA, CellType.TETRA10))
+    is_blind = _named(mesh, _EXPANDED)[layered].any() or in_thin_walls(mesh, layered, body, slices, most_layers=1).any()
+    return [Check("element", "blocks", text, remedy, hides_bending=bool(is_blind))]
 
 
 def _is_uniform_plane(model: Model, cells: Mask) -> bool:

@@ -10,11 +10,12 @@ import numpy as np
 from fepost._core.arrays import Floats, Integers
 from fepost.mesh.faces import FaceBlock, natural_gradients, unit_vectors
 from fepost.mesh.incidence import Incidence
-from fepost.mesh.mesh import Mesh
+from fepost.mesh.mesh import Idealisation, Mesh
 from fepost.model.mesh_error.patch import Patch
 
 _ONE_SHEET = math.cos(math.radians(55))
 _FACING_AWAY = -0.95
+_HALF_SECTOR = math.tan(math.radians(1))
 
 
 class _Face(NamedTuple):
@@ -76,10 +77,20 @@ def skin_at(patch: Patch, incidence: Incidence) -> Skin:
             turns[row], curvatures[row] = max(turns[row], kink.angle), max(curvatures[row], kink.angle / height)
 
     normals = np.array([face.normals[face.places.index(place)] for face in faces])
+    if _is_revolved(patch):  # a bore is concave round the axis
+        curvatures = np.maximum(curvatures, -normals[:, 0] / max(position[0], 1e-100))
     sheets = _sheets(normals[np.argsort(-curvatures, kind="stable")])
     depth = np.mean([((position - mesh.points[corners]) @ sheets[0]).max() for corners in patch.corners])
     behind = _across_a_wall(patch, nearby, sheets, position)
     return Skin(sheets, float(turns.max()), float(curvatures.max()), float(depth), kinks, behind)
+
+
+def _is_revolved(patch: Patch) -> bool:
+    """Whether the cells are axisymmetric, or the thin sector that CalculiX writes for such cells."""
+    if patch.model.idealisations[patch.cells[0]] == Idealisation.AXISYMMETRIC:
+        return True
+    radii, _, aside = patch.model.mesh.points[np.concatenate(patch.corners)].T
+    return bool(radii.min() > 0) and np.allclose(np.abs(aside), _HALF_SECTOR * radii, rtol=1e-2, atol=0)
 
 
 def _across_a_wall(patch: Patch, faces: list[_Face], sheets: Floats, position: Floats) -> list[int]:
