@@ -1,7 +1,5 @@
 """Sharp corners, supports and point loads are named, and nothing else is."""
 
-import json
-
 import numpy as np
 import pytest
 from mesh_error.published import published_decks
@@ -9,10 +7,8 @@ from mesh_error.references import references
 from mesh_error.test_band import STEEL, levels, run
 from meshes import C, block, stressed
 from support import shared
-from typer.testing import CliRunner
 
 import fepost
-from fepost.cli import app
 
 # Crossland's factor in uniaxial stress is the bending limit over the amplitude.
 LIMIT = 658
@@ -102,26 +98,24 @@ def test_accepting_a_clamp_keeps_the_stress_beside_it(tmp_path):
     assert whole["safety_factor"] < rest["safety_factor"] < 1.05 * LIMIT / 450
 
 
-def test_a_batch_says_when_the_meshes_leave_the_order_open(tmp_path):
+def compared(command, files):
+    return command(
+        "batch", *files, "-m", STEEL, "--load-ratio=-1", "--criteria=crossland", "--no-report", "--json"
+    ).summary
+
+
+def test_a_batch_says_when_the_meshes_leave_the_order_open(command, tmp_path):
     models = {each.name: each for each in references()}
-
-    def compared(*names):
-        files = [str(models[name].produce(tmp_path)[0]) for name in names]
-        flags = ["-m", STEEL, "--load-ratio", "-1", "--criteria", "crossland", "--no-report", "--json"]
-        return json.loads(CliRunner().invoke(app, ["batch", *files, *flags, "-o", str(tmp_path / names[0])]).stdout)
-
-    summary = compared("kirsch_stress_CPS4R_2", "kirsch_stress_CPS8R_5")
+    names = ("kirsch_stress_CPS4R_2", "kirsch_stress_CPS8R_5")
+    summary = compared(command, [models[name].produce(tmp_path)[0] for name in names])
     assert not summary["ranking"]["settled"]
     assert "not settled" in summary["verdict"]["text"]
-    assert any("kirsch_stress_CPS4R_2 and kirsch_stress_CPS8R_5" in each for each in summary["warnings"])
+    assert any(" and ".join(names) in each for each in summary["warnings"])
 
 
 @pytest.mark.parametrize(("second", "settled"), [(200, True), (299, False)])
-def test_the_order_is_settled_where_the_bands_lie_apart(second, settled, tmp_path):
+def test_the_order_is_settled_where_the_bands_lie_apart(second, settled, command):
     grid = block(C.QUADRATIC_HEXAHEDRON, (2, 2, 2))
-    for name, peak in (("a", 300), ("b", second)):
-        stressed(grid, xx=peak * grid.points[:, 2] / 10).save(tmp_path / f"{name}.vtu")
-    flags = ["-m", STEEL, "--load-ratio", "-1", "--criteria", "crossland", "--no-report", "--json"]
-    files = [str(tmp_path / name) for name in ("a.vtu", "b.vtu")]
-    summary = json.loads(CliRunner().invoke(app, ["batch", *files, *flags, "-o", str(tmp_path / "out")]).stdout)
-    assert summary["ranking"]["settled"] is settled
+    for name, peak in (("a.vtu", 300), ("b.vtu", second)):
+        stressed(grid, xx=peak * grid.points[:, 2] / 10).save(name)
+    assert compared(command, ["a.vtu", "b.vtu"])["ranking"]["settled"] is settled

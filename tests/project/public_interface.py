@@ -22,7 +22,7 @@ LIST = Path(__file__).with_suffix(".txt")
 DATA = Path(__file__).parent.parent / "data"
 # Their keys are the user's own names, or are listed elsewhere.
 NAMED = {"settings", "values", "weights", "margin_weights", "sensitivities", "design_point", "medians", "summary"}
-NAMED |= {"failure_modes", "left_out", "set_aside", "cell_types", "sets", "node_sets", "output_fields"}
+NAMED |= {"failure_modes", "left_out", "set_aside", "cell_types", "sets", "node_sets", "element_types", "output_fields"}
 
 
 def python_names():
@@ -104,7 +104,7 @@ def public_interface():
         lines.update(keys(model, f"key {name}: "))
     for key in ("key material: criteria", "key run: scatter.criterion"):
         lines.update(f"{key} = {name}" for name, criterion in BUILT_IN.items() if criterion.line)
-    lines.update(summary_keys(describe(fepost.read(DATA / "shaft" / "shaft.frd")), "summary info: "))
+    lines.update(summary_keys(describe(fepost.read(DATA / "shaft" / "shaft.frd"))[0], "summary info: "))
     with tempfile.TemporaryDirectory() as folder:
         for found in results(Path(folder)):
             command = found.summary["command"]
