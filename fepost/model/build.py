@@ -18,7 +18,7 @@ from fepost.model.checks import check_model
 from fepost.model.checks.cells import counted
 from fepost.model.flat import settle_flat_cells
 from fepost.model.interfaces import find_interface, unaveraged
-from fepost.model.model import AT_SUPPORTS, Model, Zone
+from fepost.model.model import Model, Supports, Zone
 from fepost.model.selection import cells_by_material, excluded_cells
 from fepost.model.settings import ModelSettings
 from fepost.model.turning import in_own_axes
@@ -40,7 +40,7 @@ def build_model(
     cycle: Cycle,
     settings: ModelSettings,
     strain: Tensor | None = None,
-    at_supports: Mask | None = None,
+    supports: Supports | None = None,
 ) -> Model:
     """The cells that have stress, can be integrated and are not excluded, with their history read and checked."""
     mesh, units = results.mesh, Units.given(settings.stress_unit, settings.length_unit, results.units)
@@ -49,9 +49,9 @@ def build_model(
     set_aside["that are skins on the solids"] = int(flat.skins.sum())
     assessed &= ~flat.skins
     excluded = excluded_cells(mesh, settings.exclude, units.millimetres)
-    if at_supports is not None:
-        set_aside[AT_SUPPORTS] = int(at_supports.sum())
-        assessed, excluded = assessed & ~at_supports, excluded | at_supports
+    if supports:
+        set_aside["at supports and loads"] = int((assessed & supports.cells).sum())
+        assessed, excluded = assessed & ~supports.cells, excluded | supports.cells
     set_aside = {reason: count for reason, count in set_aside.items() if count}
     if not assessed.any():
         raise _nothing_to_assess(results, set_aside)
@@ -92,6 +92,7 @@ def build_model(
         idealisations=flat.idealisations,
         assessed=assessed,
         excluded=excluded,
+        supports=supports,
         set_aside=set_aside,
         element_blocks=element_blocks,
         sites=used_sites(element_blocks, stress.sites.count),

@@ -20,7 +20,16 @@ from fepost.model.surface import Surface, find_surface
 from fepost.readers import Results
 from fepost.readers.tensors import Tensor
 
-AT_SUPPORTS = "at supports and loads"
+
+@dataclass(frozen=True, eq=False)
+class Supports:
+    """The cells whose stress is an artefact of supports and point loads.
+
+    The real stress may still `rise` by this factor from their edge inward, as to the root of a cantilever.
+    """
+
+    cells: Mask
+    rise: float
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +62,7 @@ class Model:
     """The part of a result that is assessed, under its cycle.
 
     `element_blocks` and `sites` cover the `assessed` cells, and `set_aside` counts the others by their reason.
-    Those that are `excluded` were left out at the user's wish.
+    Those that are `excluded` were left out at the user's wish, any `supports` among them.
     `volumes` holds each cell's, in mm³, or NaN where that is not known.
     """
 
@@ -66,6 +75,7 @@ class Model:
     idealisations: Integers
     assessed: Mask
     excluded: Mask
+    supports: Supports | None
     set_aside: dict[str, int]
     element_blocks: tuple[ElementBlock, ...]
     sites: Integers

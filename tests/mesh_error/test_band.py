@@ -142,7 +142,7 @@ def test_following_the_remedy_once_settles_a_coarse_fillet(true_factor, tmp_path
 @pytest.mark.parametrize("cell_type", [C.HEXAHEDRON, C.TETRA, C.QUADRATIC_WEDGE], ids=lambda each: each.name)
 def test_a_uniform_stress_is_exact_on_any_mesh(cell_type):
     grid = stressed(block(cell_type, (2, 1, 1), (100, 10, 2)), xy=428 / 1.01)
-    summary = run(grid).summary
+    summary = run(grid, accept="method").summary  # it leans on the bending limit
     assert summary["verdict"]["status"] == "holds"
     assert summary["criteria"]["crossland"]["safety_factor_band"] == pytest.approx([1.01, 1.01], rel=2e-3)
     assert not levels(summary, "mesh") + levels(summary, "singularity")

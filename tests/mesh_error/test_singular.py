@@ -20,7 +20,7 @@ def angle(cell_type, at_corner, elsewhere=0.0, component="xx"):
     grid = grid.extract_cells((grid.cell_centers().points[:, :2] < 6).any(axis=1))
     grid.clear_data()
     x, y, _ = grid.points.T
-    peaks = at_corner / (1 + np.hypot(x - 6, y - 6) / 2), elsewhere / (1 + np.hypot(x - 10, y) / 8)
+    peaks = at_corner / (1 + np.hypot(x - 6, y - 6) / 2), elsewhere / (1 + np.hypot(x - 10, y) / 4)
     return stressed(grid, **{component: np.maximum(*peaks)})
 
 
@@ -92,10 +92,10 @@ def test_a_solved_singularity_is_named(name, kind, tmp_path):
 
 
 def test_accepting_a_clamp_keeps_the_stress_beside_it(tmp_path):
-    """The bar is pulled with 450 MPa, and no exclusion may make it look stronger than that."""
+    """The cantilever's root has 450 MPa by beam theory, and the band must still reach that."""
     source = published_decks(shared("meshes"))["clamp_C3D20R_3"].produce(tmp_path)[0]
     whole, rest = (run(source, accept=each).summary["criteria"]["crossland"] for each in ((), "singularity"))
-    assert whole["safety_factor"] < rest["safety_factor"] < 1.05 * LIMIT / 450
+    assert whole["safety_factor"] < 0.9 * LIMIT / 450 < rest["safety_factor_band"][0] <= LIMIT / 450
 
 
 def compared(command, files):

@@ -50,8 +50,8 @@ def life_on_mesh(job: LifeJob, results: Results) -> LifeResult:
         return assess_model(model, duty, curves, units, required_life)
 
     result = life_of(build_model(results, stress, cycle, job))
-    if "singularity" in job.accept and result.on_mesh and (at_supports := result.on_mesh.error.at_supports).any():
-        return life_of(build_model(results, stress, cycle, job, at_supports=at_supports))
+    if "singularity" in job.accept and result.on_mesh and (supports := result.on_mesh.error.supports):
+        return life_of(build_model(results, stress, cycle, job, supports=supports))
     return result
 
 

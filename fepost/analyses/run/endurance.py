@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from fepost._core.arrays import Floats, Mask
+from fepost._core.arrays import Floats
 from fepost.analyses.cluster import map_on_cluster
 from fepost.analyses.run.settings import RunJob
 from fepost.criteria.banvillet import BANVILLET
@@ -25,7 +25,7 @@ from fepost.loading.choice import choose_cycle
 from fepost.loading.cycle import Cycle
 from fepost.model.build import build_model, find_stress
 from fepost.model.fields import Fields
-from fepost.model.model import Model
+from fepost.model.model import Model, Supports
 from fepost.readers import Results
 from fepost.readers.tensors import Tensor, find_tensor
 from fepost.scatter.result import ScatterResult
@@ -98,14 +98,14 @@ def cycle_of(results: Results, stress: Tensor, job: RunJob) -> Cycle:
     )
 
 
-def model_of(results: Results, job: RunJob, at_supports: Mask | None = None) -> Model:
+def model_of(results: Results, job: RunJob, supports: Supports | None = None) -> Model:
     """The model under the job's one cycle."""
     stress, strain = find_stress(results, job), None
     cycle = cycle_of(results, stress, job)
     if job.strain_field:
         engineering = None if job.strain_shear is None else job.strain_shear == "engineering"
         strain = find_tensor(results, "strain", job.strain_field, job.component_order, engineering)
-    return build_model(results, stress, cycle, job, strain, at_supports)
+    return build_model(results, stress, cycle, job, strain, supports)
 
 
 def assess_endurance(model: Model, job: RunJob, with_probabilities: bool = True) -> Endurance:

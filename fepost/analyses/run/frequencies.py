@@ -7,7 +7,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from fepost._core.arrays import Floats, Integers, Mask
+from fepost._core.arrays import Floats, Integers
 from fepost._core.checks import Check
 from fepost._core.progress import report_progress
 from fepost.analyses.run.endurance import Endurance, assess_endurance, cycle_of, model_of
@@ -18,7 +18,7 @@ from fepost.criteria.evaluation import evaluate_block
 from fepost.criteria.registry import choose_criteria
 from fepost.loading.choice import chosen_frequencies
 from fepost.model.build import find_stress
-from fepost.model.model import Model, Zone
+from fepost.model.model import Model, Supports, Zone
 from fepost.readers import Results
 from fepost.readers.results import Step
 
@@ -52,25 +52,25 @@ class _Response:
 
 
 def assess_worst_cycle(
-    results: Results, job: RunJob, at_supports: Mask | None = None
+    results: Results, job: RunJob, supports: Supports | None = None
 ) -> tuple[Endurance, list[Frequency], list[Check]]:
     """The job's one cycle; or the worst of its frequencies, with a row for each and the doubts about the sweep."""
     steps = chosen_frequencies(results, find_stress(results, job), job.steps, job.load)
     if len(steps) < 2:
-        found = assess_endurance(model_of(results, job, at_supports), job)
+        found = assess_endurance(model_of(results, job, supports), job)
         return found, [_row(step, found) for step in steps], []
 
-    first = model_of(results, _at(job, steps[0]), at_supports)
+    first = model_of(results, _at(job, steps[0]), supports)
     criteria = choose_criteria([zone.material for zone in first.zones], job.criteria)[0]
     names = [each.name for each in criteria if each is not BANVILLET] or [BANVILLET.name]
     rows, responses = _screen(first, job, steps, names)
 
     rivals = _rivals(rows)[: _MOST_RIVALS if BANVILLET in criteria else 1]
     for index in rivals if len(rivals) > 1 else ():
-        model = model_of(results, _at(job, steps[index]), at_supports)
+        model = model_of(results, _at(job, steps[index]), supports)
         rows[index] = _row(steps[index], assess_endurance(model, job, with_probabilities=False))
     worst = min(rivals, key=lambda index: rows[index].safety_factor)
-    found = assess_endurance(model_of(results, _at(job, steps[worst]), at_supports), job)
+    found = assess_endurance(model_of(results, _at(job, steps[worst]), supports), job)
     rows[worst] = _row(steps[worst], found)
     return found, rows, _check_end(rows, rows[worst]) + _check_resonances(rows, responses, rows[worst])
 

@@ -21,8 +21,8 @@ def run(request: Request) -> Outcome:
     job = request.job
     with using_threads(job.threads):
         found, frequencies, sweep_checks = assess_worst_cycle(request.results, job)
-        if "singularity" in job.accept and (at_supports := mesh_error_of(found).at_supports).any():
-            found, frequencies, sweep_checks = assess_worst_cycle(request.results, job, at_supports)
+        if "singularity" in job.accept and (supports := mesh_error_of(found).supports):
+            found, frequencies, sweep_checks = assess_worst_cycle(request.results, job, supports)
         model, bands = found.model, bands_of(found, job)
         checks = [*checks_of(found, job), *sweep_checks, *check_mesh(bands.error, bands.standing)]
         compliance = job.requirement and compliance_of(found, job.requirement)

@@ -8,7 +8,6 @@ from fepost._core.words import position_in_words
 from fepost.model.mesh_error.part import MeshError
 from fepost.model.mesh_error.sizes import wanted_size
 from fepost.model.mesh_error.spot import SpotError
-from fepost.model.model import AT_SUPPORTS, Model
 
 SIZE_FIELD = "refine.geo"
 # A stress that may be this much too low is worth a caution, even to a part with margin.
@@ -54,8 +53,9 @@ def _check_corners(error: MeshError) -> list[Check]:
 
 
 def _check_supports(error: MeshError, standing: Standing) -> list[Check]:
-    if checks := _say_left_out(error.model):
-        return checks
+    if left_out := error.model.supports:
+        text = f"The part is judged without {left_out.cells.sum():,} cells at supports and loads."
+        return [Check("singularity", "caution", text, "Check the real grip or contact another way.", accepted=True)]
     if error.support is None:
         return []
     text = f"The hot spot in {_where(error.support)} lies on a support or a load, where the stress is set by the mesh."
@@ -64,13 +64,6 @@ def _check_supports(error: MeshError, standing: Standing) -> list[Check]:
     text += f" The worst real spot is in {_where(error.real[0])}, with {standing.real_value}."
     remedy = "Model the grip or the contact, or judge the part without such spots by --accept singularity."
     return [Check("singularity", "blocks", text, remedy, either_way=standing.may_pass, at_worst=_MOST_AT_A_SUPPORT)]
-
-
-def _say_left_out(model: Model) -> list[Check]:
-    if not (count := model.set_aside.get(AT_SUPPORTS)):
-        return []
-    text = f"The part is judged without {count:,} cells at supports and loads, where the stress is set by the mesh."
-    return [Check("singularity", "caution", text, "Check the real grip or contact another way.", accepted=True)]
 
 
 def _check_band(error: MeshError, standing: Standing) -> list[Check]:

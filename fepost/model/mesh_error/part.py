@@ -13,7 +13,7 @@ from fepost.model.gradient import relative_gradients
 from fepost.model.mesh_error.patch import Patches
 from fepost.model.mesh_error.spot import SpotError, spot_error
 from fepost.model.mesh_error.supports import peel_supports
-from fepost.model.model import CriticalPoint, Model
+from fepost.model.model import CriticalPoint, Model, Supports
 
 # A spot with less than this part of the worst one's stress lies in a quiet region.
 QUIET = 0.5
@@ -39,8 +39,8 @@ class Band(NamedTuple):
 class MeshError:
     """`severity` goes as the stress does, at every site. `by_site` has the error at each point that was asked for.
 
-    `real` are the spots that could be the worst, supports aside, the worst first. `support` is the worst support, and
-    the stress of the cells `at_supports` is an artefact.
+    `real` are the spots that could be the worst, supports aside, the worst first. `support` is the worst of the
+    `supports`.
     """
 
     model: Model
@@ -48,7 +48,7 @@ class MeshError:
     by_site: dict[int, SpotError]
     real: list[SpotError]
     support: SpotError | None
-    at_supports: Mask
+    supports: Supports | None
 
     @property
     def support_governs(self) -> bool:
@@ -108,14 +108,14 @@ def mesh_error(model: Model, points: Sequence[CriticalPoint], severity: Floats) 
     spots = sorted(by_site.values(), key=lambda spot: -severity[spot.point.site])
     real = [spot for spot in spots if spot.singular != "support"]
     support = next((spot for spot in spots if spot.singular == "support"), None)
-    at_supports = np.zeros_like(model.assessed)
+    supports = None
     if support and severity[support.point.site] >= QUIET * severity[spots[0].point.site]:
-        at_supports, beside = peel_supports(Patches(model, model.assessed), spots, severity)
-        real = sorted([*real, beside or support], key=lambda spot: -severity[spot.point.site])
+        supports, beside = peel_supports(Patches(model, model.assessed), spots, severity)
+        real = sorted([*real, beside], key=lambda spot: -severity[spot.point.site])
     else:
         support = None
     real = [spot for spot in real if severity[spot.point.site] >= QUIET * severity[real[0].point.site]]
-    return MeshError(model, severity, by_site, real, support, at_supports)
+    return MeshError(model, severity, by_site, real, support, supports)
 
 
 def _near(model: Model, points: Sequence[CriticalPoint]) -> Mask:

@@ -5,9 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from fepost._core.arrays import Floats
-from fepost.mesh.incidence import node_uses, touching
+from fepost.mesh.incidence import node_uses
 from fepost.model.mesh_error.part import QUIET, MeshError
 from fepost.model.mesh_error.spot import WANTED_COARSENESS, SpotError
+from fepost.model.mesh_error.supports import highest_in_cells
 
 _MOST_BALLS = 300
 # Of a cell's size. A kink in a coarse skin may be any radius, so one refinement goes no further than this.
@@ -33,11 +34,8 @@ def wanted_size(spot: SpotError) -> float:
 def size_field(error: MeshError) -> SizeField:
     """A notch may be hot along its whole length, and have only one hot spot."""
     model, mesh, spot = error.model, error.model.mesh, error.widest
-    heat = np.zeros(len(model.assessed))
-    for block in model.element_blocks:
-        heat[block.cells] = error.severity[block.sites].max(axis=1)
-    is_hot = (heat >= QUIET * error.severity[error.real[0].point.site]) & ~error.at_supports
-    is_hot &= touching(mesh, model.surface.on_faces)
+    heat = highest_in_cells(model, error.severity)
+    is_hot = (heat >= QUIET * error.severity[error.real[0].point.site]) & model.surface.touches
     is_hot[spot.point.cell] = True
 
     cells, nodes = node_uses(mesh, is_hot)

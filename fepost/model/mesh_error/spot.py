@@ -15,6 +15,7 @@ import numpy as np
 from fepost._core.arrays import Floats, Integers
 from fepost.mesh.cells import SHAPES
 from fepost.mesh.faces import faces
+from fepost.mesh.incidence import node_uses
 from fepost.mesh.sites import ElementBlock
 from fepost.model.mesh_error.patch import Patch, Patches
 from fepost.model.mesh_error.skin import Skin, skin_at
@@ -83,7 +84,10 @@ def spot_error(patches: Patches, point: CriticalPoint) -> SpotError:
     low, high = min(low + patch.lift, -_ROUNDING), max(high + patch.lift, _ROUNDING)
     if has_linear_cells and (lack := _cannot_bend(patch, skin, chords)):
         return SpotError(point, low, math.inf, None, *shape, lack)
-    if _is_support(patch, skin):
+    if left_out := patches.model.supports:
+        is_beside = np.isin(mesh.places[patch.node], mesh.places[node_uses(mesh, left_out.cells)[1]])
+        high += math.log(left_out.rise) if is_beside else 0.0
+    elif _is_support(patch, skin):
         return SpotError(point, 0.0, 0.0, "support", *shape)
     return SpotError(point, low, high, None, *shape)
 
