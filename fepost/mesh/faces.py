@@ -105,7 +105,7 @@ class FaceBlock:
         """The points (faces, nodes), the corners first."""
         return self.mesh.connectivity[self.mesh.offsets[self.cells, None] + self.face.nodes]
 
-    def keep(self, rows: Mask) -> "FaceBlock":
+    def keep(self, rows: Mask | Integers) -> "FaceBlock":
         return replace(self, cells=self.cells[rows])
 
     def normals(self, at: Integers | None = None) -> Floats:

@@ -96,6 +96,11 @@ class Model:
     def is_nodal(self) -> bool:
         return self.stress.sites.location == "nodes"
 
+    @property
+    def hides_bending(self) -> bool:
+        """Whether some elements may show none of a wall's bending, and so no hot spot where there is one."""
+        return any(check.hides_bending for check in self.checks)
+
     @cached_property
     def history(self) -> History:
         """The stress over the cycle, in MPa."""

@@ -78,7 +78,7 @@ def _hills(lattices: Floats, descending: Integers, level: float) -> Integers:
                         if uphill == point or heights[other] > heights[uphill]:
                             uphill = other
                         continue
-                    higher, lower = root_of(summits, uphill), root_of(summits, other)
+                    higher, lower = root_of(summits, int(uphill)), root_of(summits, int(other))
                     if heights[higher] < heights[lower]:
                         higher, lower = lower, higher
                     if heights[point] >= min(level, DEEP * heights[lower]):
@@ -112,7 +112,7 @@ def _parting_axes(
             for j in range(first[1], last[1] + 1):
                 for k in range(first[2], last[2] + 1):
                     point = (i * SIDE + j) * SIDE + k
-                    hill = np.int64(hills[row, point])
+                    hill = int(hills[row, point])
                     if lattices[row, point] >= level:
                         lowest, highest = min(lowest, hill), max(highest, hill)
                     for axis, index in enumerate((i, j, k)):

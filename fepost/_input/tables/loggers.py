@@ -6,6 +6,7 @@ from pathlib import Path
 
 import numpy as np
 
+from fepost._core.arrays import Floats
 from fepost._core.errors import InputError
 from fepost._input.tables.delimited import TextTable, filled_lines
 from fepost._input.tables.heading import Heading, parse_heading
@@ -61,7 +62,8 @@ def parse_curves(text: str, path: Path) -> Table:
     if not abscissa.is_time:
         raise InputError(f"{path} holds curves against '{abscissa.written[:40]}'. Save them against time.")
     lines = [line for line in filled_lines(text) if line[0] > 4 and not line[1].lstrip().startswith("*")]
-    headings, columns = [abscissa], []
+    headings = [abscissa]
+    columns: list[Floats] = []
     for index, (number, line) in enumerate(lines):
         name, mark, count = line.partition("#pts=")
         if not mark:

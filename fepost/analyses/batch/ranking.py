@@ -53,7 +53,7 @@ def _merit(entry: Entry) -> float:
     return math.inf if entry["infinite_life"] else entry["life"]
 
 
-def band_of(entry: Entry, ranking: Mapping[str, Any]) -> Band | None:
+def band_of(entry: Mapping[str, Any], ranking: Mapping[str, Any]) -> Band | None:
     """Where the mesh leaves a variant's true figure. A life from a signal has none."""
     summary = entry["summary"] or {}
     if ranking["by"] == "life":

@@ -35,7 +35,8 @@ def mesh_error_of(found: Endurance) -> MeshError:
         severity = 1 / np.maximum(lowest, 1 / CAP)
     else:
         severity = work_utilisation(model, found.values)
-    return mesh_error(model, [each.point for each in (*found.hot_spots, *found.criteria)], severity)
+    points = [spot.point for spot in found.hot_spots] + [each.point for each in found.criteria]
+    return mesh_error(model, points, severity)
 
 
 def bands_of(found: Endurance, job: RunJob) -> Bands:

@@ -25,7 +25,7 @@ def run(request: Request) -> Outcome:
             found, frequencies, sweep_checks = assess_worst_cycle(request.results, job, supports)
         model, bands = found.model, bands_of(found, job)
         checks = [*checks_of(found, job), *sweep_checks, *check_mesh(bands.error, bands.standing)]
-        compliance = job.requirement and compliance_of(found, job.requirement)
+        compliance = compliance_of(found, job.requirement) if job.requirement else None
         verdict = conclude(finding_of(found, job), checks, job.accept, compliance)
         body = {"verdict": verdict.summary(), **summarise(found, bands)}
         if frequencies:

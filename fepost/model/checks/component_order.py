@@ -76,7 +76,8 @@ def _stressed_faces(model: Model) -> tuple[Floats, Floats]:
     if not found:
         return np.empty((0, 3)), np.empty((0, 0, 6))
     least = _STRESSED * np.quantile(np.concatenate([sizes for *_, sizes in found]), 0.98)
-    normals, stresses = [np.empty((0, 3))], []
+    normals: list[Floats] = [np.empty((0, 3))]
+    stresses = []
     most = max(8, _FACES * _CASES // max(model.history.case_count, _CASES))
     for faces, block, sites, sizes in found:
         rows = np.flatnonzero(sizes > least)

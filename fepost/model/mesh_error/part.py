@@ -65,9 +65,7 @@ class MeshError:
 
     @property
     def has_finite_peak(self) -> bool:
-        """Not at a singularity, nor where the elements hide the bending of a wall, which leaves no hot spot."""
-        hides = any(check.hides_bending for check in self.model.checks)
-        return not (hides or self.support_governs or self.corners)
+        return not (self.model.hides_bending or self.support_governs or self.corners)
 
     def band(self, value_at: Callable[[SpotError, float], float]) -> Band:
         """Of the lowest value over the real spots. `value_at` gives a spot's value under a factor on its stress."""

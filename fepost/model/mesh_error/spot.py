@@ -87,7 +87,7 @@ def spot_error(patches: Patches, point: CriticalPoint) -> SpotError:
     if left_out := patches.model.supports:
         is_beside = np.isin(mesh.places[patch.node], mesh.places[node_uses(mesh, left_out.cells)[1]])
         high += math.log(left_out.rise) if is_beside else 0.0
-    elif _is_support(patch, skin):
+    elif _is_support(patch, skin) and not patches.model.hides_bending:
         return SpotError(point, 0.0, 0.0, "support", *shape)
     return SpotError(point, low, high, None, *shape)
 

@@ -50,10 +50,12 @@ class Solution:
     ) -> Iterator[tuple[Mask, Floats, Integers, Floats]]:
         """For each piece: which of the rows it has, and its answer for them."""
         for path, own, local in self._by_piece(rows):
-            yield own, *self._child.ask("tensors", index, name, local, corners, is_shell, piece=path)
+            values, turned, angles = self._child.ask("tensors", index, name, local, corners, is_shell, piece=path)
+            yield own, values, turned, angles
 
     def shell_properties(self) -> tuple[dict[int, tuple[float, int]], dict[int, float]]:
-        sections, constants = {}, {}
+        sections: dict[int, tuple[float, int]] = {}
+        constants: dict[int, float] = {}
         for path in self.paths:
             own_sections, own_constants = self._child.ask("shell_properties", piece=path)
             sections |= own_sections

@@ -80,7 +80,7 @@ class StoredField:
     def sample(self, file: h5py.File, piece: Piece, columns: Sequence[int]) -> Floats:
         """These columns of a piece, as (component, member, point), in the last step that loads it."""
         values = np.zeros((len(columns), len(piece.members), piece.points))
-        for place in reversed(self.states.values()):
+        for place in reversed(list(self.states.values())):
             if piece.key in file[place] and not values.any():
                 stored = read_dataset(file[place][piece.key]["CO"]).reshape(self.width, -1, piece.points)
                 values = np.nan_to_num(stored[list(columns)], posinf=0, neginf=0)
