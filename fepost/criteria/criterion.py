@@ -10,6 +10,8 @@ from numpy.typing import ArrayLike
 
 from fepost._core.arrays import Floats
 from fepost.criteria.path import PathMeasures, PathNeeds, measure_path
+from fepost.criteria.planes.cycles import PlaneCycles, plane_cycles
+from fepost.criteria.planes.search import CriticalPlane, Objective, PlaneMeans, search_planes
 from fepost.criteria.series import Series, lay_out
 from fepost.loading.block import Block
 from fepost.materials import Material
@@ -63,6 +65,7 @@ class Tile:
     points: slice
     needs: PathNeeds = field(default_factory=PathNeeds)
     work_frame: str = "principal"
+    objectives: Sequence[Objective] = ()
 
     @cached_property
     def series(self) -> Series:
@@ -78,6 +81,23 @@ class Tile:
     @cached_property
     def path(self) -> PathMeasures:
         return measure_path(self.corners, self.needs)
+
+    @cached_property
+    def plane_cycles(self) -> PlaneCycles:
+        waves = self.block.waves
+        return plane_cycles(self.corners if waves is None else self.series, waves)
+
+    @cached_property
+    def _on_planes(self) -> tuple[PlaneMeans, list[CriticalPlane]]:
+        return search_planes(self.plane_cycles, self.objectives)
+
+    @property
+    def plane_means(self) -> PlaneMeans:
+        return self._on_planes[0]
+
+    def critical_plane(self, objective: Objective) -> CriticalPlane:
+        """For one of the tile's `objectives`."""
+        return self._on_planes[1][self.objectives.index(objective)]
 
 
 class Measure(ABC, Generic[Constants]):
@@ -96,8 +116,12 @@ class Measure(ABC, Generic[Constants]):
         """The values of the `fields`. The safety factor scales the varying stress, and not the constant."""
 
     def path_needs(self, constants: Constants) -> PathNeeds:
-        """What it takes from the shared pass."""
+        """What it takes from the shared pass over the path."""
         return PathNeeds()
+
+    def plane_needs(self, constants: Constants) -> Sequence[Objective]:
+        """What it seeks in the shared pass over the planes."""
+        return ()
 
 
 @dataclass(frozen=True, eq=False)

@@ -35,7 +35,7 @@ def dang_van_line(*own_tables: str) -> ThroughLimits:
 class _AtWorstInstant(OnPath):
     """τ and p are those of one instant, which the line chooses."""
 
-    is_curved = True
+    slope_count = 25
 
     def path_needs(self, constants: LimitLine) -> PathNeeds:
         return self.needs._replace(alpha=constants.alpha, beta=constants.beta)

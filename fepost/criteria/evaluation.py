@@ -92,13 +92,14 @@ def evaluate_block(
     check_work_frame(work_frame)
     chosen = [calibrate(find_criterion(name), material) for name in criteria]
     needs = reduce(PathNeeds.joined, (each.measure.path_needs(each.constants) for each in chosen))
+    objectives = [objective for each in chosen for objective in each.measure.plane_needs(each.constants)]
     count, size = block.cases.shape[1], tile_size(block)
     outputs = [*(output for each in chosen for output in each.measure.fields(each.name)), MAX_HYDROSTATIC]
-    arrays: list[Floats] = [np.empty(count) for _ in outputs]
+    arrays: list[Floats] = [np.empty(output.shape(count)) for output in outputs]
 
     def run(points: slice) -> None:
         for start in range(points.start, points.stop, size):
-            tile = Tile(block, slice(start, min(start + size, points.stop)), needs, work_frame)
+            tile = Tile(block, slice(start, min(start + size, points.stop)), needs, work_frame, objectives)
             max_hydrostatic = tile.path.max_hydrostatic + tile.path.constant_hydrostatic
             found = [values for each in chosen for values in each.measure.evaluate(tile, each)]
             for array, values in zip(arrays, [*found, max_hydrostatic], strict=True):

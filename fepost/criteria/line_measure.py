@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from fepost._core.arrays import Floats
-from fepost.criteria.criterion import Calibrated, Criterion, Measure, Tile, cs_field, safety_factor_field
+from fepost.criteria.criterion import Calibrated, Constants, Criterion, Measure, Tile, cs_field, safety_factor_field
 from fepost.criteria.limit_line import Calibration, LimitLine
 from fepost.criteria.path import PathMeasures, PathNeeds, measure_path
 from fepost.criteria.safety_factor import safety_factors
@@ -32,11 +32,35 @@ class Envelope(NamedTuple):
     constant_hydrostatic: Floats
 
 
-class LineMeasure(Measure[LimitLine]):
-    """Gives τ and p. If it `is_curved`, the instant that counts moves with α, and so does its `envelope`'s slope."""
+class ScatterMeasure(Measure[Constants]):
+    """A measure that can follow a scattered load and scattered limits.
 
-    is_curved = False
+    Its envelope is found at `slope_count` values of α. Two are enough where it is straight.
+    """
+
+    slope_count = 2
+
+    @abstractmethod
+    def calibration(self, criterion: Criterion) -> Calibration:
+        """What gives α and β for any limits."""
+
+    @abstractmethod
+    def envelope(self, tile: Tile, calibrated: Calibrated[Constants], slopes: Floats) -> Envelope:
+        """What judges any other line and load factor. `reversed` has the first and the last slope alone."""
+
+    def limits_used(self, material: Material) -> Sequence[str]:
+        """The material's limits that the envelope itself depends on."""
+        return ()
+
+
+class LineMeasure(ScatterMeasure[LimitLine]):
+    """Gives τ and p."""
+
     uses_tresca = False
+
+    def calibration(self, criterion: Criterion) -> Calibration:
+        assert isinstance(criterion.line, Calibration)
+        return criterion.line
 
     def calibrate(self, criterion: Criterion, material: Material) -> LimitLine:
         assert criterion.line is not None
@@ -45,23 +69,10 @@ class LineMeasure(Measure[LimitLine]):
     def fields(self, name: str) -> Sequence[OutputField]:
         return cs_field(name), safety_factor_field(name), shear_field(name), hydrostatic_field(name)
 
-    @abstractmethod
-    def envelope(self, tile: Tile, calibrated: Calibrated[LimitLine], slopes: Floats) -> Envelope:
-        """What judges any other line and load factor. `reversed` has the first and the last slope alone."""
 
-    def limits_used(self, material: Material) -> Sequence[str]:
-        """The material's limits that τ and p themselves depend on."""
-        return ()
-
-
-def line_measure(calibrated: Calibrated[LimitLine]) -> LineMeasure:
-    assert isinstance(calibrated.measure, LineMeasure)
+def scatter_measure(calibrated: Calibrated[Constants]) -> ScatterMeasure[Constants]:
+    assert isinstance(calibrated.measure, ScatterMeasure)
     return calibrated.measure
-
-
-def calibration_of(calibrated: Calibrated[LimitLine]) -> Calibration:
-    assert isinstance(calibrated.criterion.line, Calibration)
-    return calibrated.criterion.line
 
 
 def straight_envelope(shear: Floats, hydrostatic: Floats, slopes: Floats) -> Floats:

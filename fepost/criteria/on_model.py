@@ -80,7 +80,7 @@ def _evaluate_zone(
     for done, (sites, answer) in enumerate(zip(blocks, answers, strict=True), 1):
         for output, found in answer.items():
             if output not in values:
-                values[output] = np.full(model.site_count, np.nan)
+                values[output] = np.full(output.shape(model.site_count), np.nan)
             values[output][sites] = found
         report_progress("Criteria", done, len(blocks))
     return values

@@ -7,18 +7,24 @@ from fepost._core.errors import InputError, MissingDataError, suggest
 from fepost._input.settings import as_word
 from fepost.criteria.add_ons import add_on_names, load_add_on
 from fepost.criteria.banvillet import BANVILLET
+from fepost.criteria.caim import CAIM
 from fepost.criteria.criterion import Calibrated, Criterion, Measure
 from fepost.criteria.crossland import CROSSLAND
 from fepost.criteria.dang_van import DANG_VAN
 from fepost.criteria.dang_van_pmax import DANG_VAN_PMAX
 from fepost.criteria.double_diameter import DOUBLE_DIAMETER
+from fepost.criteria.findley import FINDLEY
+from fepost.criteria.liu_zenner import LIU_ZENNER
+from fepost.criteria.matake import MATAKE
 from fepost.criteria.papadopoulos import PAPADOPOULOS
+from fepost.criteria.papadopoulos_1997 import PAPADOPOULOS_1997
+from fepost.criteria.pcr import PCR
 from fepost.criteria.sines import SINES
 from fepost.materials import Material
 
-BUILT_IN = {
-    each.name: each for each in (SINES, CROSSLAND, DANG_VAN, DANG_VAN_PMAX, PAPADOPOULOS, DOUBLE_DIAMETER, BANVILLET)
-}
+_ON_THE_PATH = (SINES, CROSSLAND, DANG_VAN, DANG_VAN_PMAX, PAPADOPOULOS, DOUBLE_DIAMETER)
+_ON_PLANES = (CAIM, PCR, LIU_ZENNER, PAPADOPOULOS_1997, FINDLEY, MATAKE)
+BUILT_IN = {each.name: each for each in (*_ON_THE_PATH, BANVILLET, *_ON_PLANES)}
 
 
 def find_criterion(name: str) -> Criterion:

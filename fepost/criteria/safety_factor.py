@@ -44,7 +44,9 @@ def agreeing(factor: Floats, cs: Floats) -> Floats:
     return np.where(cs > 0, np.minimum(factor, _JUST_UNDER_ONE), np.maximum(factor, 1.0))
 
 
-def solve_factor(utilisation: Callable[[Floats], Floats], at_zero: Floats, at_one: Floats) -> Floats:
+def solve_factor(
+    utilisation: Callable[[Floats], Floats], at_zero: Floats, at_one: Floats, tolerance: float = 1e-11
+) -> Floats:
     """For each point, the factor in [0, CAP] at which `utilisation(factors)` reaches 1, by secants inside a bracket.
 
     A NaN counts as failed, and a point that does not converge gets the largest factor that was seen to hold.
@@ -55,9 +57,9 @@ def solve_factor(utilisation: Callable[[Floats], Floats], at_zero: Floats, at_on
     done = ~(at_zero < 1) | ~np.isfinite(at_one)
     answer = np.zeros_like(low)
     for _ in range(_MOST_ITERATIONS):
-        found = ~done & (np.abs(new_utilisation - 1) < 1e-11)
+        found = ~done & (np.abs(new_utilisation - 1) < tolerance)
         answer[found] = new[found]
-        closed = ~done & ~found & ((low >= CAP) | (high - low < 1e-11 * low))
+        closed = ~done & ~found & ((low >= CAP) | (high - low < tolerance * low))
         answer[closed] = low[closed]
         done |= found | closed
         if done.all():

@@ -31,12 +31,13 @@ class UniaxialLimit(Settings):
 
 
 class FatigueLimits(Settings):
-    """Median amplitudes in MPa: fully reversed, except `repeated_tension` (R = 0) and the `uniaxial` cycles."""
+    """Median amplitudes in MPa: fully reversed, except the `repeated_` ones (R = 0) and the `uniaxial` cycles."""
 
     tension: Strength | None = None
     rotating_bending: Strength | None = None
     torsion: Strength | None = None
     repeated_tension: Strength | None = None
+    repeated_torsion: Strength | None = None
     tension_std: Strength | None = None
     uniaxial: tuple[UniaxialLimit, ...] = ()
 

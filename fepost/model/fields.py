@@ -20,7 +20,7 @@ ColourScale = Literal["margin", "factor", "decades", "linear"]
 class OutputField:
     """What a field is. Nothing else about it is ever guessed from its name.
 
-    A cell shows its worst site, or the site where the field that it `follows` is worst. The report draws a field that
+    A cell shows its worst site, or the site where the field that it `follows` is worst, as a vector must. The report draws a field that
     is `shown`, and the table of hot spots has a column for one that is `listed`.
     """
 
@@ -32,6 +32,10 @@ class OutputField:
     follows: "OutputField | None" = None
     shown: bool = False
     listed: bool = False
+    is_vector: bool = False
+
+    def shape(self, count: int) -> tuple[int, ...]:
+        return (count, 3) if self.is_vector else (count,)
 
     @property
     def sign(self) -> int:
@@ -57,7 +61,7 @@ class Fields:
         outputs = list(values)
         for output in outputs:
             if output.name not in self.cells:
-                self.add_at_cells(output, np.full(len(model.assessed), np.nan))
+                self.add_at_cells(output, np.full(output.shape(len(model.assessed)), np.nan))
 
         def carry(one: slice) -> None:
             output = outputs[one.start]
@@ -68,15 +72,19 @@ class Fields:
 
         map_slices(carry, len(outputs), 1)
         if model.is_nodal:
-            for output in outputs:
-                self._add_at_points(output, values[output])
+            for output in sorted(outputs, key=lambda each: not each.is_vector):  # before what it follows is merged
+                self._add_at_points(output, values)
 
-    def _add_at_points(self, output: OutputField, values: Floats) -> None:
+    def _add_at_points(self, output: OutputField, values: Mapping[OutputField, Floats]) -> None:
         """A node between two materials shows the worse of them."""
-        if output.name in self.points:
-            worse = np.fmin if output.worse == "lower" else np.fmax
-            values = worse(self.points[output.name], values)
-        self.points[output.name] = values
+        own, earlier = values[output], self.points.get(output.name)
+        if earlier is None:
+            self.points[output.name] = own
+        elif output.is_vector and (leader := output.follows):
+            stays = np.isnan(values[leader]) | (leader.sign * (self.points[leader.name] - values[leader]) >= 0)
+            self.points[output.name] = np.where(stays[:, None], earlier, own)
+        else:
+            self.points[output.name] = (np.fmin if output.worse == "lower" else np.fmax)(earlier, own)
 
 
 @kernel

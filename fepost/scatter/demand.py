@@ -2,41 +2,41 @@
 
 A factor on the whole load scales τ and p alike, so no sample needs a chord or ball of its own. A site's demand is the
 greatest τ + αp of its varying stress. A row holds it at some `slopes` α, then at the first and last of those for the
-reversed load, and last the constant stress's p. Between slopes it is interpolated. That is exact but for Dang Van,
-whose worst instant moves with α; there the demand is convex, so the slight error is on the safe side.
+reversed load, and last the constant stress's p. Between slopes it is interpolated. That is exact but where the
+worst instant or plane moves with α.
 """
+
+from typing import Any
 
 import numpy as np
 
 from fepost._core.arrays import Floats
 from fepost._core.threads import map_slices
 from fepost.criteria.criterion import Calibrated, Tile
-from fepost.criteria.limit_line import LimitLine
-from fepost.criteria.line_measure import line_measure
+from fepost.criteria.line_measure import scatter_measure
 from fepost.criteria.series import tile_size
 from fepost.loading.block import Block
 from fepost.scatter.variables import Draws
 
 # Columns of a sample. Its demand is FIRST·row[COLUMN] + SECOND·row[COLUMN + 1].
 COLUMN, FIRST, SECOND, ALPHA, BETA, WEIGHT = range(6)
-_SLOPES_ON_A_CURVE = 25
 
 
-def choose_slopes(criterion: Calibrated[LimitLine], alpha: Floats) -> Floats:
+def choose_slopes(criterion: Calibrated[Any], alpha: Floats) -> Floats:
     """Slopes that span these values of α, and lie closest where those do."""
-    is_curved = line_measure(criterion).is_curved
-    slopes = np.quantile(alpha, np.linspace(0.001, 0.999, _SLOPES_ON_A_CURVE if is_curved else 2))
-    if is_curved and slopes[0] < 0 < slopes[-1]:
+    count = scatter_measure(criterion).slope_count
+    slopes = np.quantile(alpha, np.linspace(0.001, 0.999, count))
+    if count > 2 and slopes[0] < 0 < slopes[-1]:
         slopes = np.append(slopes, 0.0)  # a reversed cycle has a corner there
     return np.unique(slopes) if np.ptp(slopes) > 1e-9 else slopes[0] + np.arange(2)
 
 
-def demand_rows(block: Block, criterion: Calibrated[LimitLine], slopes: Floats) -> Floats:
+def demand_rows(block: Block, criterion: Calibrated[Any], slopes: Floats) -> Floats:
     """The rows (sites, slopes + 3) of a block."""
     rows = np.empty((block.cases.shape[1], len(slopes) + 3))
 
     def fill(points: slice) -> None:
-        envelope = line_measure(criterion).envelope(Tile(block, points), criterion, slopes)
+        envelope = scatter_measure(criterion).envelope(Tile(block, points), criterion, slopes)
         rows[points, :-3], rows[points, -3:-1], rows[points, -1] = envelope
 
     map_slices(fill, len(rows), tile_size(block))

@@ -8,6 +8,7 @@ import numpy as np
 from fepost._core.arrays import Floats, Integers
 from fepost._core.errors import InputError
 from fepost.criteria.criterion import Criterion, safety_factor_field
+from fepost.criteria.line_measure import ScatterMeasure
 from fepost.criteria.on_model import SiteValues
 from fepost.criteria.registry import BUILT_IN, calibrate, find_criterion
 from fepost.criteria.safety_factor import CAP
@@ -80,11 +81,11 @@ def assess_scatter(
 def _chosen(scatter: Scatter, criteria: Sequence[Criterion], fields: Fields) -> Criterion:
     """The criterion that the table names, or else the most severe."""
     candidates = [find_criterion(scatter.criterion)] if scatter.criterion else criteria
-    with_line = [each for each in candidates if each.line]
-    if not with_line:
-        names = ", ".join(name for name, each in BUILT_IN.items() if each.line)
+    suitable = [each for each in candidates if isinstance(each.measure, ScatterMeasure)]
+    if not suitable:
+        names = ", ".join(name for name, each in BUILT_IN.items() if isinstance(each.measure, ScatterMeasure))
         raise InputError(f"[scatter] needs a stress criterion. Give it one of: {names}.")
-    return min(with_line, key=lambda each: np.nanmin(fields.cells[safety_factor_field(each.name).name]))
+    return min(suitable, key=lambda each: np.nanmin(fields.cells[safety_factor_field(each.name).name]))
 
 
 def _histories(model: Model, settings: ModelSettings, scatter: Scatter) -> Callable[[Integers, Floats], Block]:

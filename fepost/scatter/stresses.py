@@ -37,4 +37,4 @@ class Stresses:
             factors[np.equal([*cycle.steps, *cycle.constant], step)] *= factor
         cases = cases * factors[:, None, None]
         constant = cases[count:].sum(axis=0) if cycle.constant else None
-        return Block(cases[:count], cycle.weights, constant, corners=cycle.corners)
+        return Block(cases[:count], cycle.weights, constant, corners=cycle.corners, waves=cycle.waves)

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Collection, Sequence
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -11,8 +11,8 @@ from fepost._core.errors import InputError
 from fepost._input.distribution import Correlation, Distribution
 from fepost._input.settings import as_word
 from fepost.criteria.criterion import Calibrated
-from fepost.criteria.limit_line import LimitLine
-from fepost.criteria.line_measure import calibration_of, line_measure
+from fepost.criteria.limit_line import Calibration
+from fepost.criteria.line_measure import scatter_measure
 from fepost.reliability.problem import Joint
 from fepost.reliability.variable import Variable, make_variable
 from fepost.scatter.settings import LIMIT_KEYS, Scatter
@@ -32,7 +32,7 @@ class Variables:
     Then each material has its own strengths, independent of the other materials'.
     """
 
-    def __init__(self, scatter: Scatter, criteria: Sequence[Calibrated[LimitLine]]) -> None:
+    def __init__(self, scatter: Scatter, criteria: Sequence[Calibrated[Any]]) -> None:
         """`criteria` holds the one criterion, as it is calibrated for each material."""
         self.criteria = criteria
         shapes = [make_variable(f"step_{each.step}", each.factor, 1.0) for each in scatter.channel]
@@ -58,7 +58,7 @@ class Variables:
     def draws(self, values: Floats, index: int) -> Draws:
         """What the rows of `values` mean for the material with this index."""
         criterion = self.criteria[index]
-        material, calibration = criterion.material, calibration_of(criterion)
+        material, calibration = criterion.material, _calibration(criterion)
         strengths = {name: values[:, column] for name, column in self._columns[index].items()}
         if "alpha" in strengths:
             return Draws(values[:, self.shapes], strengths["alpha"], strengths["beta"])
@@ -68,15 +68,23 @@ class Variables:
         with np.errstate(all="ignore"):
             alpha, beta = calibration.line_through(material, possible)
         # The material's own α is lifted to 0 where rounded limits put it just below.
-        lift = criterion.constants.alpha - calibration.line_through(material, nominal)[0]
+        lift = calibration(material).alpha - calibration.line_through(material, nominal)[0]
         return Draws(values[:, self.shapes], np.where(has_strength, alpha + lift, 0), np.where(has_strength, beta, 0))
 
 
-def _strengths(scatter: Scatter, criterion: Calibrated[LimitLine], suffix: str) -> dict[str, Variable]:
-    nominal = calibration_of(criterion).limits_behind(criterion.material)
+def _calibration(criterion: Calibrated[Any]) -> Calibration:
+    return scatter_measure(criterion).calibration(criterion.criterion)
+
+
+def _strengths(scatter: Scatter, criterion: Calibrated[Any], suffix: str) -> dict[str, Variable]:
+    nominal = _calibration(criterion).limits_behind(criterion.material)
     _refuse_unusable_limits(scatter, criterion, nominal)
+    if (scatter.alpha or scatter.beta) and not criterion.criterion.line:
+        raise InputError(
+            f"[scatter] gives alpha or beta, but {criterion.name} has no line. Let fatigue_limits scatter."
+        )
     if scatter.alpha or scatter.beta or not nominal:
-        nominal = criterion.constants._asdict()
+        nominal = _calibration(criterion)(criterion.material)._asdict()
     strengths = {}
     for name, value in nominal.items():
         given: Distribution | None = getattr(scatter, name, None)
@@ -91,9 +99,9 @@ def _strengths(scatter: Scatter, criterion: Calibrated[LimitLine], suffix: str) 
     return strengths
 
 
-def _refuse_unusable_limits(scatter: Scatter, criterion: Calibrated[LimitLine], behind: Collection[str]) -> None:
+def _refuse_unusable_limits(scatter: Scatter, criterion: Calibrated[Any], behind: Collection[str]) -> None:
     name, material = criterion.name, criterion.material
-    in_measure = line_measure(criterion).limits_used(material)
+    in_measure = scatter_measure(criterion).limits_used(material)
     for key in (key for key in ("fatigue_limits", *LIMIT_KEYS) if getattr(scatter, key)):
         scattered = {key} if key in LIMIT_KEYS else {*behind, *in_measure} - {"ultimate_strength"}
         if scattered.intersection(in_measure):

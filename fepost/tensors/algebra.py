@@ -79,8 +79,16 @@ def _traction(a: Tensor, n: Axis) -> Axis:
 
 
 @formula
-def _along(u: Axis, v: Axis) -> float:
+def along(u: Axis, v: Axis) -> float:
     return u[0] * v[0] + u[1] * v[1] + u[2] * v[2]
+
+
+@formula
+def on_plane(a: Tensor, normal: Axis) -> tuple[float, Axis]:
+    """The normal stress and the shear vector on the plane of a unit normal."""
+    x, y, z = traction = _traction(a, normal)
+    across = along(traction, normal)
+    return across, (x - across * normal[0], y - across * normal[1], z - across * normal[2])
 
 
 @formula
@@ -88,8 +96,8 @@ def in_frame(a: Tensor, frame: Frame) -> Tensor:
     """The components of `a` along the frame's axes."""
     x, y, z = frame
     on_x, on_y = _traction(a, x), _traction(a, y)
-    xx, yy = _along(on_x, x), _along(on_y, y)
-    return xx, yy, trace(a) - xx - yy, _along(on_x, y), _along(on_y, z), _along(on_x, z)
+    xx, yy = along(on_x, x), along(on_y, y)
+    return xx, yy, trace(a) - xx - yy, along(on_x, y), along(on_y, z), along(on_x, z)
 
 
 @formula

@@ -1,0 +1,291 @@
+"""The one pass over the planes of each point, which the criteria on planes share.
+
+256 planes give the means, by Gauss's rule in cos θ and 32 azimuths on the half sphere. The best few of them that lie
+apart then start a climb to each greatest value.
+"""
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from fepost._core.arrays import Floats
+from fepost._core.kernel import formula, kernel, routine
+from fepost.criteria.planes import lanes
+from fepost.criteria.planes.climb import (
+    BEST,
+    CLIMBER_SIZE,
+    CLIMBERS,
+    HEIGHT,
+    PLACE,
+    RADIUS,
+    WIDEST_RING,
+    axis_at,
+    lay_rings,
+    put_axis,
+    step_climbers,
+)
+from fepost.criteria.planes.cycles import PlaneCycles, load_point
+from fepost.criteria.planes.lanes import HALF, LANES, VALUE, ZERO, X, Y, Z
+from fepost.mesh.cube import gauss_line
+from fepost.tensors.algebra import Axis, tensor_at
+
+_COSINES, _WEIGHTS = gauss_line(8)
+_AZIMUTHS = 2 * np.pi * (np.arange(LANES) + 0.5 * (np.arange(8)[:, None] % 2)) / LANES
+_SINES = np.sqrt(1 - _COSINES**2)[:, None]
+_GRID = np.array([_SINES * np.cos(_AZIMUTHS), _SINES * np.sin(_AZIMUTHS), _COSINES[:, None] + 0 * _AZIMUTHS])
+_GRID = _GRID.reshape(3, -1)
+_PLANES = _GRID.shape[1]
+# Starts are farther apart than this cosine. The grid misses no peak by more than this share of it.
+_APART, _WORTH_A_CLIMB = np.float32(0.94), 0.88
+_MOST_ROUNDS = 12
+_TINY = np.float32(1e-6)
+# Planes tie for the greatest shear within this share of it.
+_TIE = 1e-6
+# This much of the normal stress is added to the shear, to find the way along a ridge of tied planes.
+_LEAN = 0.1
+
+
+class Objective(NamedTuple):
+    """The utilisation u of a plane, whose greatest is sought. With the constant stress's N0, it solves
+
+    (shear_squared·Ca² + normal_squared·Na²)/u² + (shear·Ca + normal·Na + mean·Nm)/u + mean·N0 = 1.
+
+    If it is taken `on_greatest_shear`, only the planes with the greatest Ca count.
+    """
+
+    shear_squared: float = 0.0
+    normal_squared: float = 0.0
+    shear: float = 0.0
+    normal: float = 0.0
+    mean: float = 0.0
+    on_greatest_shear: bool = False
+
+
+class CriticalPlane(NamedTuple):
+    """`utilisation` (points,), and the unit `normal` (points, 3) of the plane that has it."""
+
+    utilisation: Floats
+    normal: Floats
+
+
+class PlaneMeans(NamedTuple):
+    """Means over all planes, each (points,), in MPa. Cm and Nm hold the constant stress."""
+
+    Ca2: Floats
+    Na2: Floats
+    Ta2: Floats
+    Ca_Cm: Floats
+    Na_Nm: Floats
+    Ca2_Cm2: Floats
+    Na2_Nm: Floats
+
+
+class _Scratch(NamedTuple):
+    """`stress` holds a point as `load_point` lays it out. `on_grid` keeps the rows that an objective needs."""
+
+    stress: Floats
+    path: Floats
+    shears: Floats
+    batch: Floats
+    grid: Floats
+    on_grid: Floats
+    heights: Floats
+    terms: Floats
+
+
+def search_planes(
+    cycles: PlaneCycles, objectives: Sequence[Objective], with_resolved_shear: bool = False
+) -> tuple[PlaneMeans, list[CriticalPlane]]:
+    """Ta is found for a general path only if it is asked for."""
+    # Single precision is twice as fast, and rounds a thousand times finer than the search; but it cannot tell ties.
+    kind = np.float64 if any(each.on_greatest_shear for each in objectives) else np.float32
+    instants = 0 if cycles.is_ellipse else cycles.series.instants
+    scratch = _Scratch(
+        stress=np.empty((6, 4), kind),
+        path=np.empty((6, instants), kind),
+        shears=np.empty((instants, 2 * LANES), kind),
+        batch=np.zeros(lanes.BATCH_SIZE, kind),
+        grid=_GRID.astype(kind),
+        on_grid=np.empty((4, _PLANES), kind),
+        heights=np.empty(_PLANES, kind),
+        terms=np.empty(5, kind),
+    )
+    count = len(cycles.series.values)
+    means, found = np.zeros((7, count)), np.zeros((len(objectives), count, 4))
+    table = np.array(objectives, dtype=float).reshape(-1, 6)
+    climbers, history = np.empty((CLIMBERS, CLIMBER_SIZE)), np.empty((6, max(instants, 3)))
+    _search(cycles, table, with_resolved_shear, scratch, climbers, history, means, found)
+    return PlaneMeans(*means), [CriticalPlane(each[:, 0], each[:, 1:]) for each in found]
+
+
+@kernel
+def _search(
+    cycles: PlaneCycles,
+    objectives: Floats,
+    with_resolved_shear: bool,
+    scratch: _Scratch,
+    climbers: Floats,
+    history: Floats,
+    means: Floats,
+    found: Floats,
+) -> None:
+    for point in range(means.shape[1]):
+        size = load_point(cycles, point, history, scratch.stress, scratch.path)
+        _sweep_grid(scratch, with_resolved_shear, size, means, point)
+        for index in range(len(objectives)):
+            if objectives[index, 5]:
+                height, normal = _worst_of_greatest_shear(scratch, objectives[index], size, climbers)
+            else:
+                _set_terms(scratch.terms, objectives[index], size)
+                _start_climbers(scratch, climbers)
+                height, normal = _climb(scratch, climbers, 2e-5, 0.03)
+            found[index, point, 0] = height
+            found[index, point, 1], found[index, point, 2], found[index, point, 3] = normal
+
+
+@routine
+def _project(scratch: _Scratch) -> None:
+    stress = scratch.stress
+    if scratch.path.shape[1]:
+        lanes.project_path(tensor_at(stress, 0), scratch.path, tensor_at(stress, 3), scratch.batch, scratch.shears)
+    else:
+        mean, cosine, sine = tensor_at(stress, 0), tensor_at(stress, 1), tensor_at(stress, 2)
+        lanes.project_ellipse(mean, cosine, sine, tensor_at(stress, 3), scratch.batch)
+
+
+@routine
+def _sweep_grid(scratch: _Scratch, with_resolved_shear: bool, size: float, means: Floats, point: int) -> None:
+    batch, grid, on_grid = scratch.batch, scratch.grid, scratch.on_grid
+    for ring in range(_PLANES // LANES):
+        first = ring * LANES
+        for lane in range(LANES):
+            batch[X + lane], batch[Y + lane] = grid[0, first + lane], grid[1, first + lane]
+            batch[Z + lane] = grid[2, first + lane]
+        _project(scratch)
+        if with_resolved_shear and scratch.path.shape[1]:
+            lanes.resolve_shears(scratch.shears, batch)
+        for row, source in enumerate(_KEPT):
+            kept, own = on_grid[row, first:], batch[source:]
+            for lane in range(LANES):
+                kept[lane] = own[lane]
+        _add_to_means(batch, _WEIGHTS[ring] / LANES * size * size, size, means, point)
+
+
+_KEPT = (lanes.SHEAR_AMPLITUDE, lanes.NORMAL_AMPLITUDE, lanes.NORMAL_MEAN, lanes.NORMAL_CONSTANT)
+
+
+@formula
+def _add_to_means(batch: Floats, weight: float, size: float, means: Floats, point: int) -> None:
+    ca2 = na2 = ta2 = ca_cm = na_nm = ca2_cm2 = na2_nm = ZERO * batch[0]
+    for lane in range(LANES):
+        ca, cm, na = (
+            batch[lanes.SHEAR_AMPLITUDE + lane],
+            batch[lanes.SHEAR_MEAN + lane],
+            batch[lanes.NORMAL_AMPLITUDE + lane],
+        )
+        nm = batch[lanes.NORMAL_MEAN + lane] + batch[lanes.NORMAL_CONSTANT + lane]
+        ca2, na2, ta2 = ca2 + ca * ca, na2 + na * na, ta2 + batch[lanes.RESOLVED_SHEAR + lane]
+        ca_cm, na_nm = ca_cm + ca * cm, na_nm + na * nm
+        ca2_cm2, na2_nm = ca2_cm2 + (ca * cm) * (ca * cm), na2_nm + na * na * nm
+    for row, total in enumerate((ca2, na2, ta2, ca_cm, na_nm)):
+        means[row, point] += weight * total
+    means[5, point] += weight * size * size * ca2_cm2
+    means[6, point] += weight * size * na2_nm
+
+
+@formula
+def _set_terms(terms: Floats, objective: Floats, size: float) -> None:
+    """The objective, for a stress that is divided by `size`."""
+    terms[0], terms[1] = objective[0] * size * size, objective[1] * size * size
+    terms[2], terms[3], terms[4] = objective[2] * size, objective[3] * size, objective[4] * size
+
+
+@routine
+def _utilisations(terms: Floats, ca: Floats, na: Floats, nm: Floats, constant: Floats, values: Floats) -> None:
+    shear_squared, normal_squared, shear, normal, mean = terms[0], terms[1], terms[2], terms[3], terms[4]
+    for i in range(len(values)):
+        squares = shear_squared * ca[i] * ca[i] + normal_squared * na[i] * na[i]
+        half = HALF * (shear * ca[i] + normal * na[i] + mean * nm[i])
+        allowed = lanes.ONE - mean * constant[i]
+        allowed = allowed if allowed > _TINY else _TINY
+        values[i] = (half + math.sqrt(half * half + squares * allowed)) / allowed
+
+
+@routine
+def _judge_batch(scratch: _Scratch) -> None:
+    batch = scratch.batch
+    ca, na, nm, constant = batch[_KEPT[0] :], batch[_KEPT[1] :], batch[_KEPT[2] :], batch[_KEPT[3] :]
+    _utilisations(scratch.terms, ca, na, nm, constant, batch[VALUE : VALUE + LANES])
+
+
+@routine
+def _start_climbers(scratch: _Scratch, climbers: Floats) -> None:
+    """At the best planes of the grid that lie apart."""
+    heights, on_grid = scratch.heights, scratch.on_grid
+    xs, ys, zs = scratch.grid[0], scratch.grid[1], scratch.grid[2]
+    _utilisations(scratch.terms, on_grid[0], on_grid[1], on_grid[2], on_grid[3], heights)
+    for climber in range(CLIMBERS):
+        ranking = np.int32(0)
+        for plane in range(_PLANES):  # a search for the largest integer vectorises
+            ranking = max(ranking, np.int32(np.float32(heights[plane]).view(np.int32) & ~255 | plane))
+        best = ranking & 255
+        x, y, z = xs[best], ys[best], zs[best]
+        put_axis(climbers, climber, PLACE, (x, y, z))
+        put_axis(climbers, climber, BEST, (x, y, z))
+        climbers[climber, HEIGHT] = heights[best]
+        climbers[climber, RADIUS] = WIDEST_RING if heights[best] > _WORTH_A_CLIMB * climbers[0, HEIGHT] else 0.0
+        for plane in range(_PLANES):
+            is_near = abs(x * xs[plane] + y * ys[plane] + z * zs[plane]) > _APART
+            heights[plane] = ZERO if is_near else heights[plane]
+
+
+@routine
+def _climb(scratch: _Scratch, climbers: Floats, tolerance: float, finest_ring: float) -> tuple[float, Axis]:
+    """The greatest value that any climber reaches, and its normal."""
+    for _ in range(_MOST_ROUNDS if tolerance > _TIE else 3 * _MOST_ROUNDS):
+        lay_rings(climbers, scratch.batch)
+        _project(scratch)
+        _judge_batch(scratch)
+        if not step_climbers(climbers, scratch.batch, tolerance, finest_ring):
+            break
+    best = 0
+    for climber in range(1, CLIMBERS):
+        best = climber if climbers[climber, HEIGHT] > climbers[best, HEIGHT] else best
+    return climbers[best, HEIGHT], axis_at(climbers, best, BEST)
+
+
+@routine
+def _worst_of_greatest_shear(scratch: _Scratch, objective: Floats, size: float, climbers: Floats) -> tuple[float, Axis]:
+    """Planes tie in pairs, or along a whole cone. So the shear is also climbed from where the objective leans it."""
+    terms, batch = scratch.terms, scratch.batch
+    greatest_shear, worst, normal = -1.0, 0.0, (0.0, 0.0, 1.0)
+    for lean in (_LEAN, 0.0):
+        _set_shear_terms(terms, lean)
+        _start_climbers(scratch, climbers)
+        if lean:
+            _climb(scratch, climbers, 1e-7, 0.01)
+            _set_shear_terms(terms, 0.0)
+            for climber in range(CLIMBERS):
+                put_axis(climbers, climber, PLACE, axis_at(climbers, climber, BEST))
+                climbers[climber, HEIGHT], climbers[climber, RADIUS] = 0.0, 0.01
+        _climb(scratch, climbers, 1e-9, 0.002)
+        for climber in range(CLIMBERS):
+            put_axis(climbers, climber, PLACE, axis_at(climbers, climber, BEST))
+            climbers[climber, RADIUS] = 0.0
+        lay_rings(climbers, batch)
+        _project(scratch)
+        _set_terms(terms, objective, size)
+        _judge_batch(scratch)
+        for climber in range(CLIMBERS):
+            shear, value = climbers[climber, HEIGHT], batch[VALUE + climber * (LANES // CLIMBERS)]
+            if shear > greatest_shear * (1 + _TIE) or (shear >= greatest_shear * (1 - _TIE) and value > worst):
+                greatest_shear, worst, normal = max(shear, greatest_shear), value, axis_at(climbers, climber, BEST)
+    return worst, normal
+
+
+@formula
+def _set_shear_terms(terms: Floats, lean: float) -> None:
+    terms[0] = terms[1] = 0.0
+    terms[2], terms[3], terms[4] = 1.0, lean, lean
