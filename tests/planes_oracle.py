@@ -40,7 +40,9 @@ def on_planes(stress, normals):
     tractions = np.einsum("tij,pj->pti", matrices(stress), normals)
     normal, shear = (np.einsum("pti,pi->pt", tractions, each) for each in (normals, u + 1j * np.cross(normals, u)))
     centre, radius = circles(shear)
-    resolved = np.mean([np.ptp((shear * np.exp(1j * angle)).real, axis=1) ** 2 for angle in np.arange(60) * np.pi / 60], 0)
+    resolved = np.mean(
+        [np.ptp((shear * np.exp(1j * angle)).real, axis=1) ** 2 for angle in np.arange(60) * np.pi / 60], 0
+    )
     return np.ptp(normal, axis=1) / 2, (normal.max(axis=1) + normal.min(axis=1)) / 2, radius, abs(centre), resolved / 2
 
 

@@ -5,6 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from fepost._core.checks import Check
+from fepost.criteria.banvillet import BANVILLET
 from fepost.criteria.criterion import Criterion, safety_factor_field
 from fepost.criteria.evaluation import evaluate_block
 from fepost.criteria.on_model import RankedSpot
@@ -30,7 +31,7 @@ def check_bending_limit(
     model: Model, spots: Sequence[RankedSpot], criteria: Sequence[Criterion], required: float
 ) -> list[Check]:
     """For a part whose safety factor is above the `required` one."""
-    names = [criterion.name for criterion in criteria if criterion.line]
+    names = [criterion.name for criterion in criteria if criterion is not BANVILLET]
     for spot in spots if names else ():
         if (material := without_gradient(spot.zone.material)) is None:
             continue

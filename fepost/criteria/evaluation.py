@@ -39,13 +39,14 @@ def evaluate(
         stress: In MPa, (instants, points, 6) in the order xx, yy, zz, xy, yz, xz. The last instant joins the first.
         material: A `Material`, the name of one in the library, or the path of a material file.
         criteria: Names, as a list or joined by commas. The default is each that the material has data for,
-            ``dang_van_pmax`` aside.
+            ``dang_van_pmax`` and those on planes aside.
         work_frame: The axes of Banvillet's strain work: "principal" turns with the material, "global" does not.
         threads: How many to use. The default is every core.
 
     Returns:
         An array (points,) for each field: ``Cs_<criterion>`` (above 0 in danger), ``safety_factor_<criterion>``,
         ``tau_<criterion>``, ``p_<criterion>`` and ``p_max``. Banvillet has ``W_g``, ``dT`` and ``W_g_eq`` for τ and p.
+        The criteria on planes have neither, and ``normal_<criterion>`` (points, 3) where they have a critical plane.
 
     Raises:
         InputError: For a wrong shape, a value that is not finite, or a criterion that the material has no data for.

@@ -33,6 +33,6 @@ PAPADOPOULOS_1997 = Criterion(
     name="papadopoulos_1997",
     measure=_Papadopoulos(),
     line=None,
-    valid_for="Metals with t/f of 0.577 or more. It is blind to the phase between bending and torsion, and to a mean shear.",
+    valid_for="Metals with t/f of 0.577 or more. It is blind to a mean shear, and to the phase of bending and torsion.",
     convex=True,
 )

@@ -1,6 +1,5 @@
 """What a material file may hold, and which values can go together."""
 
-import math
 import os
 from collections.abc import Mapping
 from pathlib import Path
@@ -15,6 +14,8 @@ from fepost.materials.life_curves import StrainLifeSettings, StressLifeSettings
 from fepost.materials.quantities import Modulus, Strength, Stress
 
 _LIBRARY = Path(__file__).parent / "library"
+# A nominal bending stress can pass the ultimate strength by up to this factor.
+_PLASTIC_HINGE = 1.5
 
 
 class UniaxialLimit(Settings):
@@ -54,10 +55,10 @@ class FatigueLimits(Settings):
                 f"rotating_bending ({bending:g}) is below tension ({tension:g}), though bending stresses less of "
                 "the section. Are they swapped?"
             )
-        if tension and bending and bending >= math.sqrt(2) * tension:
+        if tension and bending and bending >= 2 * tension:
             raise ValueError(
-                f"rotating_bending ({bending:g}) is √2 times tension ({tension:g}) or more, so the threshold stress "
-                "√(2·tension² − rotating_bending²) does not exist. Check both limits."
+                f"rotating_bending ({bending:g}) is twice tension ({tension:g}) or more. Is it a range? "
+                "Give both as amplitudes."
             )
         if normal and self.torsion and not 0.5 <= self.torsion / normal <= 1:
             raise ValueError(
@@ -68,6 +69,11 @@ class FatigueLimits(Settings):
         if normal and self.repeated_tension and self.repeated_tension > normal:
             raise ValueError(
                 f"repeated_tension ({self.repeated_tension:g}) is above the fully reversed limit ({normal:g}). "
+                "Give the amplitude of the R = 0 cycle, which is half its maximum."
+            )
+        if self.torsion and self.repeated_torsion and self.repeated_torsion > self.torsion:
+            raise ValueError(
+                f"repeated_torsion ({self.repeated_torsion:g}) is above the fully reversed limit ({self.torsion:g}). "
                 "Give the amplitude of the R = 0 cycle, which is half its maximum."
             )
         if tension and self.tension_std and self.tension_std >= tension / 2:
@@ -169,7 +175,6 @@ class Material(Settings):
             "the tension limit": limits.tension,
             "the rotating_bending limit": limits.rotating_bending,
             "the torsion limit": limits.torsion,
-            "the peak of the repeated_tension cycle": 2 * (limits.repeated_tension or 0),
             "the max of a uniaxial limit": max((cycle.max for cycle in limits.uniaxial), default=0),
         }
         for name, stress in stresses.items():
@@ -177,6 +182,12 @@ class Material(Settings):
                 raise ValueError(
                     f"{name} ({stress:g}) is above ultimate_strength ({self.ultimate_strength:g}). Check both values."
                 )
+        peak = 2 * (limits.repeated_tension or 0)
+        if self.ultimate_strength and peak > _PLASTIC_HINGE * self.ultimate_strength:
+            raise ValueError(
+                f"the peak of the repeated_tension cycle ({peak:g}) is far above ultimate_strength "
+                f"({self.ultimate_strength:g}). Give its amplitude, which is half the peak."
+            )
         return self
 
 

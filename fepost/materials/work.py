@@ -43,6 +43,11 @@ def work_constants(material: Material) -> WorkConstants:
             f"{material.name} has the same limit in tension and in rotating bending, so it shows no effect of "
             "the stressed volume. Give both as measured."
         )
+    if bending >= math.sqrt(2) * tension:
+        raise MissingDataError(
+            f"the rotating_bending limit of {material.name} is √2 times its tension limit or more, so the threshold "
+            "stress √(2·tension² − rotating_bending²) does not exist."
+        )
     wanted = (bending / torsion) ** 2
     if wanted >= _bending_over_torsion_squared(-_LARGEST_BETA, poisson):
         raise MissingDataError(

@@ -20,8 +20,8 @@ ColourScale = Literal["margin", "factor", "decades", "linear"]
 class OutputField:
     """What a field is. Nothing else about it is ever guessed from its name.
 
-    A cell shows its worst site, or the site where the field that it `follows` is worst, as a vector must. The report draws a field that
-    is `shown`, and the table of hot spots has a column for one that is `listed`.
+    A cell shows its worst site, or the site where the field that it `follows` is worst, as a vector must. The
+    report draws a field that is `shown`, and the table of hot spots has a column for one that is `listed`.
     """
 
     name: str
@@ -50,6 +50,13 @@ class Fields:
     cells: dict[str, np.ndarray] = field(default_factory=dict)
     points: dict[str, np.ndarray] = field(default_factory=dict)
     described: dict[str, OutputField] = field(default_factory=dict)
+
+    def scalars(self) -> "Fields":
+        """Without the vectors."""
+        cells, points = (
+            {name: own for name, own in each.items() if own.ndim == 1} for each in (self.cells, self.points)
+        )
+        return Fields(cells, points, self.described)
 
     def add_at_cells(self, output: OutputField, values: Floats) -> None:
         self.described[output.name], self.cells[output.name] = output, values

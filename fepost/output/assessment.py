@@ -120,7 +120,7 @@ def _field_files(outcome: Outcome, mesh: Mesh, formats: Sequence[str]) -> dict[s
     from fepost.output.formats import field_writers
 
     fields = outcome.fields
-    scales = {name: scale_for(fields.described[name], values) for name, values in fields.cells.items()}
+    scales = {name: scale_for(fields.described[name], values) for name, values in fields.scalars().cells.items()}
     first = leading_field(fields.cells, outcome.summary["verdict"].get("criterion"))
     return {
         "fields.vtu": lambda path: write_vtu(path, mesh, fields),

@@ -50,7 +50,8 @@ sys.exit(not window.SupportsOpenGL())
 
 def plot(grid: Any, summary: Mapping[str, Any], field: str | None = None, screenshot: Path | None = None) -> None:
     """Show a field in a window or a notebook's cell or, with `screenshot`, only save it as a PNG file."""
-    names = [name for name in dict.fromkeys([*grid.cell_data, *grid.point_data]) if name not in ("cell_id", "point_id")]
+    arrays = {**grid.cell_data, **grid.point_data}
+    names = [name for name, values in arrays.items() if values.ndim == 1 and name not in ("cell_id", "point_id")]
     if not names or not np.isin(grid.celltypes, list(SHAPES)).any():
         raise InputError("The mesh holds no field on a solid or flat cell. Run the job again.")
     if field is not None and field not in names:

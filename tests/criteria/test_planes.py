@@ -28,7 +28,11 @@ REFERENCE = [
     (tensors(360, xx=wave(0, 300), xy=wave(0, 150)), DUCTILE, (0.9517, 0.9875, 0.9517, 0.9685, 0.9927, 0.993)),
     (tensors(360, xx=wave(0, 300), xy=wave(0, 180, 90)), DUCTILE, (1.0146, 1.0107, 0.9694, 1.0492, 1.0031, 1.031)),
     (CASE_C, DUCTILE, (0.9157, 0.8563, 0.8909, 0.8434, 0.9478, 0.889)),
-    (tensors(360, xx=wave(100, 220), yy=wave(-150, 160, 120)), DUCTILE, (0.7453, 0.7284, 0.7457, 0.7185, 0.7445, 0.726)),
+    (
+        tensors(360, xx=wave(100, 220), yy=wave(-150, 160, 120)),
+        DUCTILE,
+        (0.7453, 0.7284, 0.7457, 0.7185, 0.7445, 0.726),
+    ),
     (np.array(FIVE, dtype=float), DUCTILE, (0.8809, 0.8546, 0.8894, 0.9454, 0.8510, 0.827)),
     (CASE_C, BRITTLE, (0.9673, 1.0952, 0.9631, 0.9247, 1.2753, 1.032)),
 ]
@@ -39,9 +43,9 @@ def utilisations(stress, limits, criteria=PLANE_CRITERIA):
     return {name: 1 / fields[f"safety_factor_{name}"][0] for name in criteria}
 
 
-@pytest.mark.parametrize(("stress", "limits", "expected"), REFERENCE, ids="A B C D E other".split())
+@pytest.mark.parametrize(("stress", "limits", "expected"), REFERENCE, ids=["A", "B", "C", "D", "E", "other"])
 def test_the_reference_values(stress, limits, expected):
-    wanted = {name: value for name, value in zip(PLANE_CRITERIA, expected, strict=True)}
+    wanted = dict(zip(PLANE_CRITERIA, expected, strict=True))
     if limits is BRITTLE:  # its t/f of 0.9 is beyond what Liu and Zenner's takes
         del wanted["liu_zenner"]
     assert utilisations(stress, limits, list(wanted)) == pytest.approx(wanted, rel=1e-3)
@@ -142,7 +146,9 @@ def test_scatter(name):
         return found.summary["scatter"]["failure_probability"]
 
     spread = {"distribution": "normal", "cov": 0.05}
-    assert probability(stressed(block(), xx=350.0), load=spread) == pytest.approx(stats.norm.sf(400 / 350, 1, 0.05), rel=0.01)
+    assert probability(stressed(block(), xx=350.0), load=spread) == pytest.approx(
+        stats.norm.sf(400 / 350, 1, 0.05), rel=0.01
+    )
     found = probability(stressed(block(), xy=240.0), fatigue_limits=spread | {"cov": 0.025}, target_cov=0.03)
     assert found == pytest.approx(stats.norm.cdf(240, 256, 0.025 * 256), rel=0.12)
 

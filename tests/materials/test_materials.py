@@ -76,7 +76,8 @@ def test_a_negative_alpha_is_never_used():
     ("limits", "keys", "reason"),
     [
         ({"rotating_bending": 500}, {}, "below tension"),
-        ({"rotating_bending": 800}, {}, "does not exist"),
+        ({"rotating_bending": 1150}, {}, "Is it a range"),
+        ({"repeated_torsion": 500}, {}, "half its maximum"),
         ({"torsion": 700}, {}, "between 0.5 and 1"),
         ({"torsion": 300}, {}, "between 0.5 and 1"),
         ({"torsion": -428}, {}, "fatigue_limits.torsion.*greater than 0"),

@@ -68,15 +68,6 @@ def specimens(name):
         yield row, index_of(stress, float(row["f"]), float(row["t"]), name)
 
 
-def experiments():
-    yield "Criterion", "Phase", "Tests", "Mean (%)", "Lowest (%)", "Highest (%)"
-    for name in ("crossland", "papadopoulos", "dang_van", "dang_van_pmax", "double_diameter"):
-        found = list(specimens(name))
-        for title, shifted in (("In", False), ("Out of", True)):
-            errors = [index for row, index in found if (float(row["delta"]) % 180 != 0) == shifted]
-            yield f"`{name}`", title, len(errors), *(f"{each(errors):.1f}" for each in (np.mean, min, max))
-
-
 def delahay_constants():
     yield "Material", "σ* (MPa), published", "fepost", "β, published", "fepost", "W* (MJ/m³), published", "fepost"
     for name, stress, beta, threshold in (

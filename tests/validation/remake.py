@@ -1,4 +1,7 @@
-"""Remakes the tables of docs/validation.md: python tests/validation/remake.py. One of them needs CalculiX."""
+"""Remakes the tables and the plot of docs/validation.md, and the errors that reports quote. It needs CalculiX.
+
+Usage: python tests/validation/remake.py
+"""
 
 import re
 import sys
@@ -6,7 +9,9 @@ from pathlib import Path
 
 sys.path.insert(0, str(Path(__file__).parent.parent))
 
-from validation import convergence, papers
+from validation import convergence, experiments, papers
+
+from fepost.criteria import measured_errors
 
 PAGE = Path(__file__).parents[2] / "docs" / "validation.md"
 TABLE = re.compile(r"<!-- table: (\w+) -->\n((?:\|.*\n)*)")
@@ -14,7 +19,7 @@ TABLE = re.compile(r"<!-- table: (\w+) -->\n((?:\|.*\n)*)")
 
 def table(name):
     """As Markdown."""
-    heading, *rows = (getattr(papers, name, None) or getattr(convergence, name))()
+    heading, *rows = next(getattr(each, name) for each in (papers, experiments, convergence) if hasattr(each, name))()
     return "".join(f"| {' | '.join(map(str, row))} |\n" for row in (heading, ["---"] * len(heading), *rows))
 
 
@@ -22,3 +27,5 @@ if __name__ == "__main__":
     PAGE.write_text(
         TABLE.sub(lambda found: f"<!-- table: {found[1]} -->\n{table(found[1])}", PAGE.read_text("utf-8")), "utf-8"
     )
+    measured_errors.TABLE.write_text(experiments.shipped_table(), "ascii")
+    experiments.plot(PAGE.with_name("experiments.png"))

@@ -1,5 +1,6 @@
 """The bands that the mesh leaves round a run's results, and whether they leave its verdict open."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from fepost.analyses.run.endurance import Endurance
 from fepost.analyses.run.settings import RunJob
 from fepost.criteria.banvillet import BANVILLET
+from fepost.criteria.best_estimate.search import BestEstimate
 from fepost.criteria.criterion import safety_factor_field
 from fepost.criteria.evaluation import evaluate_block
 from fepost.criteria.on_model import CriterionResult, work_utilisation
@@ -22,6 +24,7 @@ class Bands:
 
     error: MeshError
     factors: dict[str, Band]
+    best_estimate: Band | None
     risk: Band | None
     median: Band | None
     standing: Standing
@@ -36,7 +39,7 @@ def mesh_error_of(found: Endurance) -> MeshError:
     else:
         severity = work_utilisation(model, found.values)
     points = [spot.point for spot in found.hot_spots] + [each.point for each in found.criteria]
-    return mesh_error(model, points, severity)
+    return mesh_error(model, [*points, found.best_estimate.point] if found.best_estimate else points, severity)
 
 
 def bands_of(found: Endurance, job: RunJob) -> Bands:
@@ -51,8 +54,19 @@ def bands_of(found: Endurance, job: RunJob) -> Bands:
 
     # An integral takes in the supports too, so beside one it says nothing of the real spots.
     telling = [each for each in found.deciding if not (each.criterion is BANVILLET and error.support_governs)]
-    lowest = Band(*np.min([real[each] for each in telling or found.deciding], axis=0))
-    return Bands(error, factors, risk, median, _standing(found, job, error, lowest))
+    deciding, best = [real[each] for each in telling or found.deciding], None
+    if estimate := found.best_estimate:
+        band = _estimate_band(found, error, estimate)
+        best = error.as_shown(band, estimate.safety_factor)
+        deciding += [band] if found.deciding_estimate and not error.support_governs else []
+    return Bands(error, factors, best, risk, median, _standing(found, job, error, Band(*np.min(deciding, axis=0))))
+
+
+def _estimate_band(found: Endurance, error: MeshError, estimate: BestEstimate) -> Band:
+    """It is known at one point only, so it takes the wider of that point's band and the part's."""
+    own = error.by_site[estimate.point.site]
+    low, high = _factor_band(found, error, found.governing).times(1 / (found.governing.safety_factor or 1))
+    return Band(min(low, math.exp(-own.high)), max(high, math.exp(-own.low))).times(estimate.safety_factor)
 
 
 def _factor_band(found: Endurance, error: MeshError, result: CriterionResult) -> Band:

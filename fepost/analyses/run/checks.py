@@ -16,7 +16,7 @@ def checks_of(found: Endurance, job: RunJob) -> list[Check]:
     """The model's and the methods'."""
     checks = [*found.model.checks, *found.volumes.checks, *(found.scatter.checks if found.scatter else ())]
     required = required_factor(found, job)
-    if found.governing.safety_factor > required:
+    if found.lowest_factor > required:
         criteria = [each.criterion for each in found.deciding]
         checks += check_bending_limit(found.model, found.hot_spots, criteria, required)
     if found.work_out_of_range:
@@ -27,7 +27,7 @@ def checks_of(found: Endurance, job: RunJob) -> list[Check]:
 def required_factor(found: Endurance, job: RunJob) -> float:
     """The next safety factor below the part's own at which its verdict or its requirement would turn."""
     asked = job.requirement.safety_factor if job.requirement else None
-    return max(asked, 1.0) if asked and found.governing.safety_factor >= asked else 1.0
+    return max(asked, 1.0) if asked and found.lowest_factor >= asked else 1.0
 
 
 def _needs_weibull(found: Endurance, job: RunJob) -> bool:

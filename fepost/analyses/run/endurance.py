@@ -9,6 +9,7 @@ from fepost._core.arrays import Floats
 from fepost.analyses.cluster import map_on_cluster
 from fepost.analyses.run.settings import RunJob
 from fepost.criteria.banvillet import BANVILLET
+from fepost.criteria.best_estimate.search import BestEstimate, find_best_estimate
 from fepost.criteria.criterion import Criterion
 from fepost.criteria.on_model import (
     CriterionResult,
@@ -51,6 +52,8 @@ class Endurance:
     volumes: VolumeResult = field(default_factory=VolumeResult)
     scatter: ScatterResult | None = None
     work_out_of_range: OutOfRange | None = None
+    best_estimate: BestEstimate | None = None
+    has_named_criteria: bool = False
 
     @property
     def deciding(self) -> list[CriterionResult]:
@@ -60,6 +63,16 @@ class Endurance:
     @property
     def governing(self) -> CriterionResult:
         return min(self.deciding, key=lambda each: each.safety_factor)
+
+    @property
+    def deciding_estimate(self) -> BestEstimate | None:
+        """Criteria that the user names decide alone."""
+        return None if self.has_named_criteria else self.best_estimate
+
+    @property
+    def lowest_factor(self) -> float:
+        """That of the verdict."""
+        return min(each.safety_factor for each in (self.governing, self.deciding_estimate) if each)
 
     def is_valid(self, criterion: Criterion) -> bool:
         return not (criterion is BANVILLET and self.work_out_of_range)
@@ -109,7 +122,7 @@ def model_of(results: Results, job: RunJob, supports: Supports | None = None) ->
 
 
 def assess_endurance(model: Model, job: RunJob, with_probabilities: bool = True) -> Endurance:
-    """The hot spots do not depend on the probabilities, which take most of the time."""
+    """The hot spots do not depend on the probabilities or the best estimate, which take most of the time."""
     criteria, left_out = _criteria(model, job)
     out_of_range = many_cycles(model) if BANVILLET in criteria else None
     if out_of_range and not job.criteria and model.cycle.instants > _MOST_INSTANTS_IN_VAIN and len(criteria) > 1:
@@ -136,6 +149,8 @@ def assess_endurance(model: Model, job: RunJob, with_probabilities: bool = True)
         volumes.add_fields(model, fields)
     found.criteria = [criterion_result(model, values, fields, criterion) for criterion in criteria]
     found.hot_spots = rank_hot_spots(model, values, fields, [each.criterion for each in found.deciding])
+    if with_probabilities:
+        found.best_estimate, found.has_named_criteria = find_best_estimate(model), bool(job.criteria)
     if found.skipped_work:
         _add_empty_work_fields(model, fields)
     if job.scatter and with_probabilities:

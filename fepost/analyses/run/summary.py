@@ -9,6 +9,8 @@ from fepost.analyses.run.bands import Bands
 from fepost.analyses.run.endurance import Endurance
 from fepost.analyses.summary import describe_fields
 from fepost.criteria.banvillet import BANVILLET
+from fepost.criteria.best_estimate.search import BestEstimate
+from fepost.criteria.measured_errors import load_kind
 from fepost.criteria.on_model import CriterionResult, RankedSpot
 from fepost.mesh.mesh import Idealisation
 from fepost.model.fields import Fields
@@ -45,6 +47,7 @@ def summarise(found: Endurance, bands: Bands) -> Entry:
         "units": {"stress": model.units.stress, "length": model.units.length},
         "volume": found.volume,
         "criteria": criteria,
+        "best_estimate": found.best_estimate and _best_estimate(found, found.best_estimate, bands),
         "left_out": found.left_out,
         "influence_volumes": [_volume(found, *each) for each in enumerate(found.volumes.volumes, 1)],
         "weibull": weibull,
@@ -70,6 +73,19 @@ def _criterion(found: Endurance, result: CriterionResult) -> Entry:
     volume = found.volume_of(result)
     entry |= {"set_by": found.volumes.set_by} if result.criterion is BANVILLET else {}
     return entry | ({"ratio": volume.ratio} if volume else {})
+
+
+def _best_estimate(found: Endurance, best: BestEstimate, bands: Bands) -> Entry:
+    return {
+        "safety_factor": best.safety_factor,
+        "safety_factor_band": bands.best_estimate,
+        "criterion": best.criterion.name,
+        **best.point.summary(),
+        "gradient": best.gradient,
+        "limit": best.limit,
+        "load": load_kind(found.model.history.block(np.array([best.point.site]), with_corners=True)),
+        "decides": not found.has_named_criteria,
+    }
 
 
 def _volume(found: Endurance, number: int, volume: InfluenceVolume) -> Entry:

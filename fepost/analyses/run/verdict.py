@@ -21,7 +21,9 @@ def finding_of(found: Endurance, job: RunJob) -> Finding:
     distinct, worst = _distinct(found), found.governing
     exceeded = sum(not each.holds for each in distinct)
     passes = all(each.holds for each in found.deciding)
-    if passes and found.scatter and found.scatter.estimate.probability >= 0.5:
+    if passes and found.lowest_factor <= 1:
+        passes, lead = False, "In danger by the best estimate."
+    elif passes and found.scatter and found.scatter.estimate.probability >= 0.5:
         passes, lead = False, "In danger once the scatter is counted."
     elif len(distinct) == 1:
         lead = "Holds." if passes else "In danger: the limit is reached."
@@ -29,16 +31,25 @@ def finding_of(found: Endurance, job: RunJob) -> Finding:
         lead = f"Holds by all {len(distinct)} criteria."
     else:
         lead = f"In danger by {exceeded} of {len(distinct)} criteria."
-    cell_id, position = found.place_of(worst)
-    sentences = [
-        f"The lowest safety factor is {worst.safety_factor:.3f} ({worst.criterion.name}), "
-        f"in cell {cell_id} at {position_in_words(position)}.",
-        f"The cycle is {found.model.cycle.words}.",
-        *_probability_sentences(found),
-    ]
+    sentences = [*_factor_sentences(found), f"The cycle is {found.model.cycle.words}.", *_probability_sentences(found)]
     if skipped := sum(found.model.set_aside.values()):
         sentences.append(f"{skipped:,} of {len(found.model.assessed):,} cells were not assessed.")
     return Finding(passes, " ".join(sentences), {"criterion": worst.criterion.name}, lead, _margin(found, job))
+
+
+def _factor_sentences(found: Endurance) -> list[str]:
+    worst, best = found.governing, found.deciding_estimate
+    name, (cell_id, position) = worst.criterion.name, found.place_of(worst)
+    is_lowest = best is not None and best.safety_factor < worst.safety_factor * (1 - _COINCIDE)
+    if best and is_lowest:
+        name, cell_id, position = (
+            f"the best estimate, by {best.criterion.name}",
+            best.point.cell_id,
+            best.point.position,
+        )
+    place = f"in cell {cell_id} at {position_in_words(position)}"
+    lowest = f"The lowest safety factor is {found.lowest_factor:.3f} ({name}), {place}."
+    return [lowest, f"The best estimate is {best.safety_factor:.3f}."] if best and not is_lowest else [lowest]
 
 
 def _distinct(found: Endurance) -> list[CriterionResult]:
@@ -68,7 +79,7 @@ def _probability_sentences(found: Endurance) -> list[str]:
 
 
 def _margin(found: Endurance, job: RunJob) -> float:
-    margins = [found.governing.safety_factor / required_factor(found, job)]
+    margins = [found.lowest_factor / required_factor(found, job)]
     if job.requirement and job.requirement.failure_probability == job.wanted_probability:
         at_target = (each.target_load_factor for each in (found.weibull, found.scatter) if each)
         margins += [factor for factor in at_target if factor and factor >= 1]
@@ -76,7 +87,7 @@ def _margin(found: Endurance, job: RunJob) -> float:
 
 
 def compliance_of(found: Endurance, requirement: Requirement) -> Compliance:
-    misses, lowest = [], found.governing.safety_factor
+    misses, lowest = [], found.lowest_factor
     if requirement.safety_factor is not None and not lowest >= requirement.safety_factor:
         misses.append(f"The safety factor is {lowest:.3f}, and {requirement.safety_factor:g} is required.")
     if requirement.failure_probability is not None:

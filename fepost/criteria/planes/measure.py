@@ -99,7 +99,10 @@ class PlaneMeasure(ScatterMeasure[PlaneLimits]):
         return _RatioAndStrength((), self.ratios)
 
     def envelope(self, tile: Tile, calibrated: Calibrated[PlaneLimits], slopes: Floats) -> Envelope:
-        """Here α is t/f and β is f. A constant load's share of β is exact at f and at three quarters of it."""
+        """Here α is t/f and β is f. A constant load's share of β is a secant from f to three quarters of it.
+
+        Where the two limits scatter apart, a high t/f comes with a low f, so each slope is exact at its likeliest f.
+        """
         limits = calibrated.constants
 
         def demand(ratio: float, strength: float = 1.0, sign: float = 1.0) -> Floats:
@@ -112,9 +115,10 @@ class PlaneMeasure(ScatterMeasure[PlaneLimits]):
             full, weaker = demand(ratio), demand(ratio, 0.75)
             rise = np.maximum(np.divide(weaker, full, out=np.full_like(full, 4 / 3), where=full > 0), 1.001)
             held = np.where(full < 1e6, limits.f * np.minimum((0.75 * rise - 1) / (rise - 1), 0.75) / ratio, 1e9)
-        left = np.maximum(limits.f - np.outer(held, slopes), 0)
-        forward = np.column_stack([demand(slope) for slope in slopes]) * left
-        backward = np.column_stack([demand(slope, sign=-1.0) for slope in slopes[[0, -1]]]) * left[:, [0, -1]]
+        strengths = np.sqrt(ratio / slopes)
+        left = np.maximum(limits.f * strengths - np.outer(held, slopes), 0)
+        forward = np.column_stack([demand(*each) for each in zip(slopes, strengths, strict=True)]) * left
+        backward = np.column_stack([demand(slopes[end], strengths[end], -1.0) for end in (0, -1)]) * left[:, [0, -1]]
         return Envelope(forward, backward, held)
 
 

@@ -35,6 +35,7 @@ def _centres(mesh: Mesh) -> Floats:
 
 
 def _write(path: Path, id_name: str, ids: Integers, positions: Floats, arrays: Mapping[str, np.ndarray]) -> None:
+    arrays = {name: column for field in arrays.items() for name, column in _columns(*field).items()}
     with path.open("w", encoding="utf-8", errors="replace", newline="") as heading:
         heading.write(csv_line([id_name, "x", "y", "z", *arrays]))
     columns = [(ids, 0), *((axis, _COORDINATE_DECIMALS) for axis in positions.T)]
@@ -43,6 +44,10 @@ def _write(path: Path, id_name: str, ids: Integers, positions: Floats, arrays: M
         for rows in batches(len(ids)):
             parts = [part for values, decimals in columns for part in (b",", _column(values[rows], decimals))]
             file.write(side_by_side(*parts[1:], b"\r\n").tobytes().translate(None, b" "))
+
+
+def _columns(name: str, values: np.ndarray) -> dict[str, np.ndarray]:
+    return {name: values} if values.ndim == 1 else {f"{name}_{axis}": values[:, i] for i, axis in enumerate("xyz")}
 
 
 def _column(values: np.ndarray, decimals: int) -> np.ndarray:

@@ -57,7 +57,7 @@ _SMALLEST, _LARGEST = 1e-37, 1e37
 
 
 def writers(mesh: Mesh, fields: Fields) -> dict[str, Writer]:
-    return {"fields.frd": partial(_write, mesh=mesh, fields=fields)}
+    return {"fields.frd": partial(_write, mesh=mesh, fields=fields.scalars())}
 
 
 def short_names(names: Iterable[str]) -> dict[str, str]:

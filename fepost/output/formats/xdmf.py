@@ -97,7 +97,8 @@ def _contents(mesh: Mesh, fields: Fields) -> tuple[ElementTree, dict[str, np.nda
         ("Cell", {**fields.cells, "cell_id": mesh.cell_ids}),
     ):
         for name, key in distinct({name: re.sub(r"\W", "_", name, flags=re.ASCII) for name in named}).items():
-            attribute = SubElement(grid, "Attribute", Name=name, AttributeType="Scalar", Center=centre)
+            kind = "Scalar" if named[name].ndim == 1 else "Vector"
+            attribute = SubElement(grid, "Attribute", Name=name, AttributeType=kind, Center=centre)
             store(attribute, f"{centre}/{key}", named[name])
     indent(root)
     return ElementTree(root), arrays

@@ -11,6 +11,7 @@ from fepost.output.report.charts import AMBER, BLUE, GREY, INK, RED, axis
 from fepost.output.report.page import Page, Section
 from fepost.output.report.view import single_view
 from fepost.output.tables import run as tables
+from fepost.output.tables.best_estimate import best_estimate_in_words, errors_table
 from fepost.output.tables.estimates import estimate_in_words, weibull_probability_in_words
 from fepost.output.tables.table import Summary, left_out_in_words, number
 
@@ -20,7 +21,11 @@ VIEW_TEXT = "Drag to turn the model. The numbers mark the hot spots, also those 
 
 def page(summary: Summary) -> Page:
     criteria, worst = summary["criteria"], summary["verdict"]["criterion"]
-    tiles = [("Lowest safety factor", f"{criteria[worst]['safety_factor']:.3f}"), ("By the criterion", worst)]
+    lowest, best = criteria[worst]["safety_factor"], summary.get("best_estimate")
+    if best and best["decides"] and best["safety_factor"] < lowest:
+        lowest, worst = best["safety_factor"], "best estimate"
+    tiles = [("Lowest safety factor", f"{lowest:.3f}"), ("By the criterion", worst)]
+    tiles += [("Best estimate", f"{best['safety_factor']:.3f}")] if best else []
     if weibull := tables.valid_weibull(summary):
         tiles.append(("Weibull failure probability", weibull_probability_in_words(weibull)))
         tiles.append(("Load factor for 50%", number(weibull["median_load_factor"])))
@@ -31,6 +36,8 @@ def page(summary: Summary) -> Page:
         Section("Criteria", text, tables.criteria_table(summary), wide=True),
         Section("Hot spots", table=tables.hot_spots_table(summary), wide=True),
     ]
+    if errors := errors_table(summary):
+        sections.insert(0, Section("Which number to believe", best_estimate_in_words(summary), errors, wide=True))
     if volumes := summary["influence_volumes"]:
         text = "Each V* is a connected region above the threshold of strain work. It cracks at a ratio of 1."
         if len(volumes) > _MOST_VOLUMES:

@@ -70,6 +70,7 @@ def variant_cells(summary: Summary, variant: Summary) -> dict[str, Any]:
         cells["Safety factor"] = None if factor is None else f"{factor:.3f}"
         cells |= {BAND: band and band_in_words(band), "Change": change}
         cells["Criterion"] = variant["criterion"]
+        cells["Best estimate"] = own.get("best_estimate") and f"{own['best_estimate']['safety_factor']:.3f}"
         cells["Pf (Weibull)"] = own.get("weibull") and weibull_probability_in_words(own["weibull"])
         cells["Pf (scatter)"] = own.get("scatter") and estimate_in_words(own["scatter"])
     return cells | {"Verdict": _standing(summary["kind"], variant)}

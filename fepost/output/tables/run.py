@@ -4,6 +4,7 @@ import math
 from collections.abc import Sequence
 
 from fepost._core.words import position_in_words, probability_in_words
+from fepost.output.tables.best_estimate import best_estimate_in_words, errors_table
 from fepost.output.tables.estimates import estimate_in_words
 from fepost.output.tables.mesh import BAND, SPOT_HEADINGS, band_in_words, spot_cells, spot_in_words
 from fepost.output.tables.table import (
@@ -29,6 +30,8 @@ _SET_BY = {
 
 def outline(summary: Summary) -> Outline:
     parts: Outline = [criteria_table(summary).without(_LIMIT_LINE.values())]
+    if errors := errors_table(summary):
+        parts += [best_estimate_in_words(summary), errors]
     if len(frequencies := summary.get("frequencies", ())) > 1:
         parts += [frequencies_in_words(summary), frequencies_table(frequencies, _MOST_FREQUENCIES)]
     if (volumes := summary["influence_volumes"]) and valid_criteria(summary) == summary["criteria"]:

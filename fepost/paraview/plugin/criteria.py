@@ -155,10 +155,12 @@ def _refuse_lossy_copies(readers: list[Any], options: dict[str, str]) -> None:
 def _with_summary(grid: Any, summary: dict[str, Any]) -> Any:
     for data in (grid.GetPointData(), grid.GetCellData()):  # ParaView shows this first
         data.SetActiveScalars(f"Cs_{summary['verdict']['criterion']}")
+    deciding, best = [summary["criteria"][summary["verdict"]["criterion"]]], summary.get("best_estimate")
+    deciding += [best] if best and best["decides"] else []
     weibull = summary["weibull"]
     numbers = {
         "failure_probability": weibull["failure_probability"] if weibull and weibull.get("valid", True) else None,
-        "lowest_safety_factor": summary["criteria"][summary["verdict"]["criterion"]]["safety_factor"],
+        "lowest_safety_factor": min(each["safety_factor"] for each in deciding),
     }
     for name, value in numbers.items():
         array = vtkDoubleArray()

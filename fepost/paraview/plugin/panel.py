@@ -13,7 +13,7 @@ from fepost.paraview.plugin.process import tell, warn
 PROPERTIES = {
     "Material": ("--material", "A name from the library, such as 30NiCrMo16, or a material file."),
     "StressArray": ("--field", "The name of the stress. Empty: fepost finds it."),
-    "Criteria": ("--criteria", "Such as crossland,dang_van. Empty: all that the material has data for."),
+    "Criteria": ("--criteria", "Such as dang_van,caim. Empty: the usual ones, and the best estimate."),
     "StressUnit": ("--stress-unit", "Pa, kPa, MPa, GPa, psi or ksi. Empty: MPa."),
     "LengthUnit": ("--length-unit", "m, mm or in. Empty: mm, or m with Pa."),
     "Steps": ("--steps", "Such as 2-9,12, counted from 1. Empty: every load step."),
