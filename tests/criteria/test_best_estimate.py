@@ -117,7 +117,10 @@ def test_a_material_without_the_two_limits_has_none():
 @pytest.mark.parametrize(
     ("limits", "left_out"),
     [
-        ({"tension": 300, "rotating_bending": 332, "torsion": 186}, {"crossland", "papadopoulos", "double_diameter"}),
+        (
+            {"tension": 300, "rotating_bending": 332, "torsion": 186},
+            {"crossland", "papadopoulos", "double_diameter", "banvillet"},
+        ),
         ({"rotating_bending": 583.8, "torsion": 370.7, "repeated_tension": 532.8}, {"banvillet"}),
         ({"tension": 300, "rotating_bending": 425, "torsion": 260}, {"banvillet"}),
     ],

@@ -107,9 +107,10 @@ def test_matakes_plane_is_the_worst_of_those_with_the_greatest_shear(seed):
     assert utilisations(stress, DUCTILE, ["matake"])["matake"] == pytest.approx(expected, rel=1e-3)
 
 
-def test_on_a_cone_of_tied_planes_matake_takes_the_worst():
+@pytest.mark.parametrize("seed", range(20))
+def test_on_a_cone_of_tied_planes_matake_takes_the_worst(seed):
     # Each plane at 45° to x has Ca = 150. The static shear adds up to 100 to its normal stress.
-    stress = turned(tensors(2, xx=[300, -300], xy=100), Rotation.random(random_state=1).as_matrix())
+    stress = turned(tensors(2, xx=[300, -300], xy=100), Rotation.random(random_state=seed).as_matrix())
     expected = (150 + (2 * 256 / 400 - 1) * 250) / 256
     assert utilisations(stress, DUCTILE, ["matake"])["matake"] == pytest.approx(expected, rel=1e-3)
 

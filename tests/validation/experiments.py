@@ -89,5 +89,5 @@ def plot(path):
     axes.set_yticks(range(len(names)), names)
     axes.set(xlabel="Error at the measured limit (%). Below 0 is unsafe", ylim=(len(names) - 0.4, -0.6))
     axes.set_xlim(left=-45)
-    axes.legend(loc="upper right", markerscale=2.5)
+    figure.legend(loc="outside upper center", ncols=3, markerscale=2.5)
     figure.savefig(path, dpi=100, metadata={"Software": None})

@@ -264,12 +264,13 @@ def _worst_of_greatest_shear(scratch: _Scratch, objective: Floats, size: float, 
     for lean in (_LEAN, 0.0):
         _set_shear_terms(terms, lean)
         _start_climbers(scratch, climbers)
-        if lean:
-            _climb(scratch, climbers, 1e-7, 0.01)
-            _set_shear_terms(terms, 0.0)
+        # The lean goes in two steps, since a climber with far to go wanders along a level ridge.
+        for stage in range(2 if lean else 0):
+            _climb(scratch, climbers, 1e-8, 0.01)
+            _set_shear_terms(terms, 0.0 if stage else lean / 30)
             for climber in range(CLIMBERS):
                 put_axis(climbers, climber, PLACE, axis_at(climbers, climber, BEST))
-                climbers[climber, HEIGHT], climbers[climber, RADIUS] = 0.0, 0.01
+                climbers[climber, HEIGHT], climbers[climber, RADIUS] = 0.0, 0.001 if stage else 0.02
         _climb(scratch, climbers, 1e-9, 0.002)
         for climber in range(CLIMBERS):
             put_axis(climbers, climber, PLACE, axis_at(climbers, climber, BEST))
