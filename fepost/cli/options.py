@@ -27,9 +27,9 @@ Criteria = Annotated[
     str | None,
     Option(
         metavar="A,B",
-        help="These then decide alone. Default: those of sines, crossland, papadopoulos, double_diameter, dang_van and "
-        "banvillet that the material has data for. Others: dang_van_pmax, caim, pcr, liu_zenner, papadopoulos_1997, "
-        "findley and matake.",
+        help="From sines, crossland, papadopoulos, double_diameter, dang_van, banvillet, dang_van_pmax, caim, pcr, "
+        "liu_zenner, papadopoulos_1997, findley and matake. Default: the best estimate, and all that the material has "
+        "data for but dang_van_pmax, caim, pcr, liu_zenner, papadopoulos_1997, findley and matake.",
     ),
 ]
 Field = Annotated[str | None, Option(metavar="NAME", help="The stress field, where the file has several.")]

@@ -14,12 +14,6 @@ TABLE = Path(__file__).with_name("measured_errors.csv")
 BEST_ESTIMATE = "best_estimate"
 
 LoadKind = Literal["in", "in_mean", "out", "out_mean"]
-LOAD_KINDS: dict[LoadKind, str] = {
-    "in": "in phase, with no mean",
-    "in_mean": "in phase, with a mean",
-    "out": "out of phase, with no mean",
-    "out_mean": "out of phase, with a mean",
-}
 # A width of the path, or a mean, below this part of the amplitude counts as none.
 _SLIGHT = 0.1
 

@@ -76,7 +76,8 @@ class History:
         if self.cycle.instants < 4 or self.cycle.is_harmonic:
             return None
         if weights is not None:
-            return one_period(weights / np.maximum(np.ptp(weights, axis=0), 1e-300))
+            ranges = np.ptp(weights, axis=0)
+            return one_period(weights / np.where(ranges > 0, ranges, 1))
         loaded = np.flatnonzero(self.site_sizes)
         spread = loaded[:: len(loaded) // _PROBES + 1]
         return (

@@ -61,14 +61,16 @@ class Units:
                 "Otherwise check the loads, or leave out the cells round a singular point with [[exclude]]."
             )
         if peak < _LOWEST_PEAK:
-            remedy = remedy if likely else "Check --stress-unit"
-            remedy += "; if the steps are unit loads, give the real ones."
-            return [Check("units", "blocks", f"The stress never passes {peak:.3g} MPa.", remedy)]
+            text = f"The stress never passes {peak:.3g} MPa."
+            text += f" With --stress-unit {likely[0]} it would be plausible." if likely else ""
+            remedy = "Check --stress-unit; if the steps are unit loads, give the real ones."
+            return [Check("units", "blocks", text, remedy)]
         return []
 
     def check_size(self, extent: float) -> list[Check]:
         """`extent` is the model's length, in the file's unit."""
         if _USUAL_SIZES[0] <= extent * self.millimetres <= _USUAL_SIZES[1]:
             return []
-        text = f"The model is {extent:.3g} {self.length} long, and the failure probability depends on its volume."
+        text = f"The model is {extent:.3g} {self.length} long, by --length-unit or its default."
+        text += " The failure probability depends on its volume."
         return [Check("units", "caution", text, "If it is in another unit, say so with --length-unit.")]

@@ -95,7 +95,7 @@ def _checks(mesh: Mesh, kinds: Integers, depth: Floats, one_faced: Mask) -> list
     if lacking := np.count_nonzero(np.isnan(depth)):
         text = (
             f"The volume of {lacking:,} flat cells is unknown, so there are no influence volumes and no failure "
-            "probability, and banvillet judges each point alone."
+            "probability, and banvillet judges each point alone. That needs --thickness."
         )
         remedy = "Give --thickness in mm" + (", or --idealisation axisymmetric." if unknown.size else ".")
         checks.append(Check("method", "note", text, remedy))

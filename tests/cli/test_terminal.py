@@ -30,7 +30,7 @@ def test_the_terminal_and_the_report_show_the_same_row(command):
     printed = command("run", "cube.vtu", "-m", "30NiCrMo16", "--load-ratio", -1, "--criteria", "crossland").out
     page = fepost.assess("cube.vtu", "30NiCrMo16", load_ratio=-1, criteria="crossland")._repr_html_()
     # Half of the bending limit of 658 MPa.
-    row = re.search(r"^crossland +(\S+) +2\.000 +\d+ +\(", printed, re.MULTILINE)
+    row = re.search(r"^crossland +(\S+) +2\.000 +1\.998 to 2\.002 +\d+ +\(", printed, re.MULTILINE)
     assert f">crossland</td><td>{row[1]}</td><td>2.000</td>" in page
 
 

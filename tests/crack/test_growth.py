@@ -10,7 +10,7 @@ from support import ROOT
 
 import fepost
 from fepost._input.sweep import with_values
-from fepost.crack import wall
+from fepost.crack import failure, wall
 
 FILE = ROOT / "tests" / "data" / "tube" / "growth.toml"
 JOB = tomllib.loads(FILE.read_text("utf-8"))
@@ -189,3 +189,12 @@ def test_a_sweep_and_a_requirement(command, tmp_path):
 def test_bad_input_is_refused(command, tmp_path, old, new, words):
     (tmp_path / "job.toml").write_text(FILE.read_text("utf-8").replace(old, new), "utf-8")
     assert command("crack", "job.toml").refused(*words)
+
+
+@pytest.mark.parametrize("L_r", [0.6, 1.0, 1.15])
+def test_the_assessment_line_on_both_sides_of_yield(L_r):
+    """Option 1 of BS 7910, for Re = 400, Rm = 600 and E = 210,000 MPa: μ = 0.525 and N = 0.1."""
+    up_to_yield = min(L_r, 1)
+    line = (1 + up_to_yield**2 / 2) ** -0.5 * (0.3 + 0.7 * math.exp(-0.525 * up_to_yield**6)) * max(L_r, 1) ** -4.5
+    criteria = failure.Criteria(1.0, True, False, 400.0, 600.0, 210_000.0)
+    assert 1 / failure._inverse_assessment_line.py_func(L_r, criteria) == pytest.approx(line)

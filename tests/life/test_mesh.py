@@ -95,7 +95,7 @@ def test_a_solvers_result_from_the_command_line(command, tmp_path):
     keys = "\n".join(f"{key} = {value}" for key, value in CURVE.items())
     (tmp_path / "job.toml").write_text(f"results = '{SHAFT / 'shaft.frd'}'\nloads = 'loads.csv'\n[sn]\n{keys}")
     found = command("life", "job.toml", "-o", "out", "--json").summary
-    assert (found["duration"], found["warnings"]) == (pytest.approx(7), [])
+    assert (found["duration"], [each["code"] for each in found["checks"]]) == (pytest.approx(7), ["mesh"])
     assert found["hotspots"][0]["damage"] == pytest.approx(found["damage"])
     assert {"fields.vtu", "hotspots.csv", "life.csv"} <= {path.name for path in (tmp_path / "out").iterdir()}
 

@@ -34,7 +34,7 @@ def test_library_constants(name, threshold, beta, work, m, slope_m):
     assert constants.threshold_stress == pytest.approx(threshold, abs=0.05)
     assert (constants.beta, constants.threshold_work) == pytest.approx((beta, work), abs=5e-4)
     assert weibull_constants(material).m == m
-    assert "assumes" in weibull_constants(material).assumptions[0]
+    assert "assumes" in weibull_constants(material).checks[0].text
     assert slope_exponent(material) == (slope_m and pytest.approx(slope_m, abs=0.005))
 
 

@@ -15,14 +15,26 @@ from fepost.analyses.info import describe
 from fepost.analyses.interference.settings import InterferenceJob
 from fepost.analyses.life.settings import LifeJob, LifeRequirement
 from fepost.analyses.run.settings import RunJob
+from fepost.analyses.summary import make_summary
 from fepost.cli import app
+from fepost.criteria.line_measure import ScatterMeasure
 from fepost.criteria.registry import BUILT_IN
 
 LIST = Path(__file__).with_suffix(".txt")
 DATA = Path(__file__).parent.parent / "data"
 # Their keys are the user's own names, or are listed elsewhere.
 NAMED = {"settings", "values", "weights", "margin_weights", "sensitivities", "design_point", "medians", "summary"}
-NAMED |= {"failure_modes", "left_out", "set_aside", "cell_types", "sets", "node_sets", "element_types", "output_fields"}
+NAMED |= {
+    "failure_modes",
+    "left_out",
+    "set_aside",
+    "cell_types",
+    "sets",
+    "node_sets",
+    "element_types",
+    "measured_errors",
+    "output_fields",
+}
 
 
 def python_names():
@@ -102,9 +114,11 @@ def public_interface():
     models = {"run": RunJob, "life": LifeJob, "crack": CrackJob, "interference": InterferenceJob}
     for name, model in (models | {"material": fepost.Material, "distribution": Distribution}).items():
         lines.update(keys(model, f"key {name}: "))
-    for key in ("key material: criteria", "key run: scatter.criterion"):
-        lines.update(f"{key} = {name}" for name, criterion in BUILT_IN.items() if criterion.line)
-    lines.update(summary_keys(describe(fepost.read(DATA / "shaft" / "shaft.frd"))[0], "summary info: "))
+    lines.update(f"key material: criteria = {name}" for name, each in BUILT_IN.items() if each.line)
+    scattering = [name for name, each in BUILT_IN.items() if isinstance(each.measure, ScatterMeasure)]
+    lines.update(f"key run: scatter.criterion = {name}" for name in scattering)
+    described = make_summary("info", *describe(fepost.read(DATA / "shaft" / "shaft.frd")))
+    lines.update(summary_keys(described, "summary info: "))
     with tempfile.TemporaryDirectory() as folder:
         for found in results(Path(folder)):
             command = found.summary["command"]

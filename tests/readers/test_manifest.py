@@ -32,7 +32,7 @@ def test_six_components_at_the_named_id(row, capfd):
     (site,) = np.flatnonzero(ids == int(re.search(r"\d+", row["check_id"])[0]))
     expected = np.array(row["check_xx_yy_zz_xy_yz_xz"].split(","), float)
     np.testing.assert_allclose(stress.load(len(results.steps))[site], expected, rtol=1e-6)
-    assert describe(results, None, order)["steps"][-1]["max_von_mises"] == pytest.approx(
+    assert describe(results, None, order)[0]["steps"][-1]["max_von_mises"] == pytest.approx(
         float(row["max_von_mises"]), rel=1e-6
     )
     if "known" in row["file"] and not row["file"].startswith("frd/"):

@@ -108,7 +108,7 @@ def test_structured_grids(tmp_path, suffix):
 
 def test_surface_cells_and_leftover_nodes_change_nothing():
     grid = block()
-    cells, types = [*grid.cells, 3, 0, 1, 8], [C.HEXAHEDRON, C.TRIANGLE]
+    cells, types = [*grid.cells, 3, 0, 1, 2], [C.HEXAHEDRON, C.TRIANGLE]
     grid = stressed(pv.UnstructuredGrid(cells, types, np.vstack([grid.points, [[0, 0, 20], [0, 0, 30]]])), xx=100)
     grid["stress"][8:] = [[900] * 6, [np.nan] * 6]
     found, alone = (fepost.assess(each, "C20", load_ratio=-1).summary for each in (grid, stressed(block(), xx=100)))

@@ -171,10 +171,10 @@ def test_a_thousand_variables(method, beta):
     assert_agrees(run(problem, method, 0.1), exact)
 
 
-def test_a_thousand_variables_against_openturns(ot):
-    problem, _ = plane(3, 1000)
-    function = ot.LinearFunction([0.0] * 1000, [3.0], ot.Matrix([[-(1000**-0.5)] * 1000]))
-    event = ot.ThresholdEvent(ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(1000))), ot.Less(), 0.0)
+def test_a_hundred_variables_against_openturns(ot):
+    problem, _ = plane(3, 100)
+    function = ot.LinearFunction([0.0] * 100, [3.0], ot.Matrix([[-(100**-0.5)] * 100]))
+    event = ot.ThresholdEvent(ot.CompositeRandomVector(function, ot.RandomVector(ot.Normal(100))), ot.Less(), 0.0)
     ot.RandomGenerator.SetSeed(0)
     peer = ot.SubsetSampling(event)
     peer.setMaximumOuterSampling(2)

@@ -8,8 +8,9 @@ from meshes import tensors
 from support import ROOT
 
 import fepost
-from fepost.criteria.measured_errors import BEST_ESTIMATE, LOAD_KINDS
+from fepost.criteria.measured_errors import BEST_ESTIMATE
 from fepost.criteria.registry import BUILT_IN
+from fepost.output.tables.best_estimate import LOAD_KINDS
 
 LIMITS = ROOT / "tests" / "data" / "fatigue_limits.csv"
 NAMES = [BEST_ESTIMATE, *BUILT_IN]

@@ -180,7 +180,7 @@ def test_an_integral_that_does_not_converge_counts_at_its_upper_end(monkeypatch)
     risk = quad(lambda depth: depth**2 / 2 * risk_density(480 - 16 * depth), 0, (480 - THRESHOLD) / 16, epsabs=0)[0]
 
     def requirement(allowed):
-        return reversed_load(grid, requirement={"failure_probability": allowed})["requirement"]
+        return reversed_load(grid, accept="mesh", requirement={"failure_probability": allowed})["requirement"]
 
     weibull = reversed_load(grid)["weibull"]
     found, error = weibull["failure_probability"], weibull["risk_error"]

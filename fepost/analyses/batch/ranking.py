@@ -62,8 +62,8 @@ def band_of(entry: Mapping[str, Any], ranking: Mapping[str, Any]) -> Band | None
         own, ranked = (summary[f"life_{unit}"]["p50"] for unit in (summary["verdict"]["unit"], ranking["unit"]))
         return Band(*band).times(ranked / own if own else 1.0)
     names = ranking["criteria"] or valid_factors(summary)
-    bands = [summary["criteria"][name]["safety_factor_band"] for name in names if name in valid_factors(summary)]
-    return Band(*map(min, zip(*bands, strict=True))) if bands else None
+    bands = [summary["criteria"][name].get("safety_factor_band") for name in names if name in valid_factors(summary)]
+    return Band(*map(min, zip(*bands, strict=True))) if bands and all(bands) else None
 
 
 def _check_bands(done: Sequence[Entry], ranking: Mapping[str, Any]) -> list[Check]:

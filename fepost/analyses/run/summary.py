@@ -10,7 +10,7 @@ from fepost.analyses.run.endurance import Endurance
 from fepost.analyses.summary import describe_fields
 from fepost.criteria.banvillet import BANVILLET
 from fepost.criteria.best_estimate.search import BestEstimate
-from fepost.criteria.measured_errors import load_kind
+from fepost.criteria.measured_errors import BEST_ESTIMATE, load_kind, measured_errors
 from fepost.criteria.on_model import CriterionResult, RankedSpot
 from fepost.mesh.mesh import Idealisation
 from fepost.model.fields import Fields
@@ -76,6 +76,8 @@ def _criterion(found: Endurance, result: CriterionResult) -> Entry:
 
 
 def _best_estimate(found: Endurance, best: BestEstimate, bands: Bands) -> Entry:
+    load = load_kind(found.model.history.block(np.array([best.point.site]), with_corners=True))
+    errors, names = measured_errors(load), [BEST_ESTIMATE, *(each.criterion.name for each in found.criteria)]
     return {
         "safety_factor": best.safety_factor,
         "safety_factor_band": bands.best_estimate,
@@ -83,7 +85,8 @@ def _best_estimate(found: Endurance, best: BestEstimate, bands: Bands) -> Entry:
         **best.point.summary(),
         "gradient": best.gradient,
         "limit": best.limit,
-        "load": load_kind(found.model.history.block(np.array([best.point.site]), with_corners=True)),
+        "load": load,
+        "measured_errors": {name: errors[name]._asdict() for name in names if name in errors},
         "decides": not found.has_named_criteria,
     }
 

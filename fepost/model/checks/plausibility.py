@@ -64,7 +64,7 @@ def _check_zz(model: Model) -> list[Check]:
         raise InputError(f"'{stress.name}' has no zz component, and this model has stress along z. Write it too.")
     if not (idealisations == Idealisation.UNKNOWN).any():
         return []
-    text = f"'{stress.name}' has no zz, as in plane stress. The model may be in plane strain."
+    text = f"'{stress.name}' has no zz, as in plane stress. With --idealisation plane_strain it would have one."
     remedy = "Say which with --idealisation plane_stress or --idealisation plane_strain."
     return [Check("element", "blocks", text, remedy, at_worst=_MOST_FROM_ZZ)]
 

@@ -15,6 +15,7 @@ from fepost.model.mesh_error.patch import Patch
 
 _ONE_SHEET = math.cos(math.radians(55))
 _FACING_AWAY = -0.95
+_ON_AXIS = 1e-3  # of the cell's own radius
 _HALF_SECTOR = math.tan(math.radians(1))
 
 
@@ -77,8 +78,8 @@ def skin_at(patch: Patch, incidence: Incidence) -> Skin:
             turns[row], curvatures[row] = max(turns[row], kink.angle), max(curvatures[row], kink.angle / height)
 
     normals = np.array([face.normals[face.places.index(place)] for face in faces])
-    if _is_revolved(patch):  # a bore is concave round the axis
-        curvatures = np.maximum(curvatures, -normals[:, 0] / max(position[0], 1e-100))
+    if _is_revolved(patch) and position[0] > _ON_AXIS * mesh.points[patch.corners[0], 0].max():
+        curvatures = np.maximum(curvatures, -normals[:, 0] / position[0])  # a bore is concave round the axis
     sheets = _sheets(normals[np.argsort(-curvatures, kind="stable")])
     depth = np.mean([((position - mesh.points[corners]) @ sheets[0]).max() for corners in patch.corners])
     behind = _across_a_wall(patch, nearby, sheets, position)

@@ -27,6 +27,7 @@ Singularity = Literal["corner", "support"]
 # What even a fine mesh leaves. It fades below a variation of _ROUGH, since every element is exact in uniform stress.
 _FINE_ERROR, _ROUGH, _ROUNDING = 0.025, 0.1, 1e-3
 _LINEAR_OVERSHOOT = 0.05
+_WIDEST = math.log(20)
 # Linear cells that are longer than this, over their shortest edge, lock or lose the bending.
 _LONGEST = 3.0
 # A stress that varies by less than this is uniform.
@@ -81,7 +82,9 @@ def spot_error(patches: Patches, point: CriticalPoint) -> SpotError:
         return SpotError(point, 0.0, 0.0, "corner", *shape)
     is_rough = has_linear_cells or has_one_value
     low, high = _linear_band(patch, skin, has_one_value) if is_rough else _quadratic_band(patch, skin)
-    low, high = min(low + patch.lift, -_ROUNDING), max(high + patch.lift, _ROUNDING)
+    low, high = float(np.clip(low + patch.lift, -_WIDEST, -_ROUNDING)), max(high + patch.lift, _ROUNDING)
+    if high > _WIDEST:
+        return SpotError(point, low, math.inf, None, *shape, "the cells are far larger than the notch")
     if has_linear_cells and (lack := _cannot_bend(patch, skin, chords)):
         return SpotError(point, low, math.inf, None, *shape, lack)
     if left_out := patches.model.supports:

@@ -3,9 +3,10 @@
 import math
 
 from fepost._core.words import life_in_words, position_in_words
-from fepost.life.damage import LONGEST_LIFE
 from fepost.output.tables.mesh import SPOT_HEADINGS, band_in_words, spot_cells, spot_in_words
 from fepost.output.tables.table import MISSING, Outline, Summary, Table, number, position_heading
+
+_INFINITE = 1e20  # as a band holds it
 
 
 def outline(summary: Summary) -> Outline:
@@ -65,8 +66,8 @@ def basis_in_words(summary: Summary) -> list[str]:
         f"The curve has σ'f = {curve['fatigue_strength_coefficient']:.5g} MPa, b = {curve['exponent']:.5g} "
         f"and {scatter}{source}.",
     ]
-    if (band := summary.get("median_life_band")) and band[0] < LONGEST_LIFE:
-        lives = band_in_words([band[0], band[1] if band[1] < LONGEST_LIFE else math.inf], life_in_words)
+    if (band := summary.get("median_life_band")) and band[0] < _INFINITE:
+        lives = band_in_words([band[0], band[1] if band[1] < _INFINITE else math.inf], life_in_words)
         lines.append(f"Given the mesh, the median life is likely {lives} {summary['verdict']['unit']}.")
         lines += filter(None, [spot_in_words(summary["hotspots"][0])])
     if largest := summary.get("requirement", {}).get("largest_log_life_std"):

@@ -17,7 +17,6 @@ from fepost.output.tables.table import (
     percent,
     position_heading,
 )
-from fepost.weakest_link.weibull import probability_of
 
 _LIMIT_LINE = {"tau": "τ (MPa)", "p": "p (MPa)", "alpha": "α", "beta": "β (MPa)"}
 _MOST_FREQUENCIES = 12
@@ -158,7 +157,7 @@ def weibull_bands_in_words(weibull: Summary) -> str:
         return ""
     if not medians[0]:
         return "This mesh gives the risk no upper bound."
-    low, high = (probability_in_words(probability_of(risk)) for risk in risks)
+    low, high = (probability_in_words(-math.expm1(-risk)) for risk in risks)
     return (
         f"Given the mesh, the probability likely lies between {low} and {high}, "
         f"and the load for half between {number(medians[0])} and {number(medians[1])}."
