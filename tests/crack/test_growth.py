@@ -197,4 +197,4 @@ def test_the_assessment_line_on_both_sides_of_yield(L_r):
     up_to_yield = min(L_r, 1)
     line = (1 + up_to_yield**2 / 2) ** -0.5 * (0.3 + 0.7 * math.exp(-0.525 * up_to_yield**6)) * max(L_r, 1) ** -4.5
     criteria = failure.Criteria(1.0, True, False, 400.0, 600.0, 210_000.0)
-    assert 1 / failure._inverse_assessment_line.py_func(L_r, criteria) == pytest.approx(line)
+    assert 1 / failure._inverse_assessment_line(L_r, criteria) == pytest.approx(line)

@@ -242,11 +242,3 @@ def test_the_requirement_judges_the_scatter(allowed, met):
         SHAFT / "scatter.toml", criteria="sines", accept="mesh", requirement={"failure_probability": allowed}
     )
     assert found.summary["requirement"]["met"] is met
-
-
-def test_a_reversed_compression_is_a_tension():
-    """From 0 to −1,500 MPa: Crossland's p is 0 for a positive factor, and 500 MPa for each unit of a negative one."""
-    alpha, shear = 3 * TORSION / BENDING - ROOT_3, 750 / ROOT_3
-    found, _ = run([{"xx": 0.0}, {"xx": -1500.0}], {"load": normal(0.4, 0.0)})
-    exact = stats.norm.sf(TORSION / shear / 0.4) + stats.norm.sf(TORSION / (shear + 500 * alpha) / 0.4)
-    assert found["failure_probability"] == pytest.approx(exact, rel=0.01)

@@ -20,8 +20,8 @@ def best_estimate_in_words(summary: Summary) -> str:
         f"The number to believe is the best estimate, a safety factor of {best['safety_factor']:.3f} "
         f"(given the mesh, {band_in_words(best['safety_factor_band'])}), by {best['criterion']} in cell "
         f"{best['cell_id']} at {position_in_words(best['position'])}.",
-        f"It is the worse of caim and pcr, which on {error['tests']} fatigue limits measured {LOAD_KINDS[best['load']]}, "
-        f"is {error['rms']:.0f}% off (rms) and at most {_unsafe(error['lowest'])} unsafe.",
+        f"It is the worse of caim and pcr. On {error['tests']} fatigue limits measured {LOAD_KINDS[best['load']]}, "
+        f"that is {error['rms']:.0f}% off (rms) and at most {_unsafe(error['lowest'])} unsafe.",
     ]
     if best["gradient"] is not None:
         sentences.append(f"At a gradient of {best['gradient']:.2g}/mm there, the limit is {best['limit']:.0f} MPa.")
