@@ -3,12 +3,12 @@
 from abc import ABC, abstractmethod
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY, dataclass, field
-from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from numpy.typing import ArrayLike
 
 from fepost._core.arrays import Floats
+from fepost._core.cached import unlocked_cached_property
 from fepost.criteria.path import PathMeasures, PathNeeds, measure_path
 from fepost.criteria.planes.cycles import PlaneCycles, plane_cycles
 from fepost.criteria.planes.search import CriticalPlane, Objective, PlaneMeans, search_planes
@@ -67,27 +67,27 @@ class Tile:
     work_frame: str = "principal"
     objectives: Sequence[Objective] = ()
 
-    @cached_property
+    @unlocked_cached_property
     def series(self) -> Series:
         """Every instant."""
         return lay_out(self.block, self.points)
 
-    @cached_property
+    @unlocked_cached_property
     def corners(self) -> Series:
         """The instants that a convex measure needs."""
         corners = self.block.at_corners()
         return self.series if corners is self.block else lay_out(corners, self.points)
 
-    @cached_property
+    @unlocked_cached_property
     def path(self) -> PathMeasures:
         return measure_path(self.corners, self.needs)
 
-    @cached_property
+    @unlocked_cached_property
     def plane_cycles(self) -> PlaneCycles:
         waves = self.block.waves
         return plane_cycles(self.corners if waves is None else self.series, waves)
 
-    @cached_property
+    @unlocked_cached_property
     def _on_planes(self) -> tuple[PlaneMeans, list[CriticalPlane]]:
         return search_planes(self.plane_cycles, self.objectives)
 

@@ -27,7 +27,10 @@ def main(points=100_000, repeats=2):
 
     cases, angles = random.normal(scale=100, size=(3, points, 6)), np.linspace(0, 2 * np.pi, 72, endpoint=False)
     weights = np.column_stack([np.ones(72), np.cos(angles), np.sin(angles)])
-    blocks = {"a load ratio": Block(cases[:2]), "one frequency": Block(cases, weights, waves=np.eye(3))}
+    blocks = {
+        "a load ratio": Block(np.array([cases[0], 0.1 * cases[0]])),
+        "one frequency": Block(cases, weights, waves=np.eye(3)),
+    }
     for name, block in blocks.items():
         peer, ours = best_of(repeats, partial(pylife_tresca, cases), partial(evaluate_block, block, steel, PAIR))
         print(f"{name}: {ours / peer:.2f} times pyLife's time for three values a point ({peer:.2f} s)")

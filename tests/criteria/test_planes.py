@@ -164,3 +164,15 @@ def test_scatter_with_a_constant_load():
     # The greatest of A·sin 2θ + B·(1 + cos 2θ) is B + √(A² + B²).
     shear, normal = 125 * np.sqrt(1 - r**2), r * 225
     assert found["failure_probability"] == pytest.approx(np.mean(normal + np.hypot(shear, normal) > t), rel=0.15)
+
+
+def test_the_search_across_points_agrees_with_that_across_planes():
+    """Two instants take the first, and the same path with its middle added the second."""
+    rng = np.random.default_rng(0)
+    ends = rng.normal(0, 90, (2, 2001, 6)) * (rng.random((2001, 6)) < 0.7)
+    names = [name for name in PLANE_CRITERIA if name != "matake"]
+    straight, general = (
+        fepost.evaluate(each, material(*DUCTILE), names) for each in (ends, [*ends, ends.mean(axis=0)])
+    )
+    for name in names:
+        assert straight[f"safety_factor_{name}"] == pytest.approx(general[f"safety_factor_{name}"], rel=1e-3)

@@ -9,18 +9,19 @@ import numpy as np
 
 from fepost._core.arrays import Floats
 from fepost._core.kernel import formula, routine
-from fepost.criteria.planes.lanes import LANES, VALUE, X, Y, Z, axes_across, normal_at
+from fepost.criteria.planes.lanes import LANES, ONE, VALUE, X, Y, Z, axes_across, normal_at
 from fepost.tensors.algebra import Axis
 
 _RING = 7
-CLIMBERS = LANES // (_RING + 1)
+ON_A_RING = _RING + 1
+CLIMBERS = LANES // ON_A_RING
 # Columns of a climber: its normal, the best normal that it has seen with its value, and its ring's radius in radians.
 # A radius of 0 has finished.
 PLACE, BEST, HEIGHT, RADIUS, CLIMBER_SIZE = 0, 3, 6, 7, 8
-WIDEST_RING = 0.08
+WIDEST_RING, FINEST_RING, TOLERANCE, MOST_ROUNDS = 0.08, 0.03, 2e-5, 12
 _ANGLES = 2 * np.pi * np.arange(_RING) / _RING
-_COS, _SIN = np.append(0, np.cos(_ANGLES)), np.append(0, np.sin(_ANGLES))
-_COS_2, _SIN_2 = _COS**2 - _SIN**2, 2 * _COS * _SIN
+RING_COSINES, RING_SINES = np.append(0, np.cos(_ANGLES)), np.append(0, np.sin(_ANGLES))
+_TWICE_COS, _TWICE_SIN = RING_COSINES**2 - RING_SINES**2, 2 * RING_COSINES * RING_SINES
 # The longest step, in radii of the ring.
 _TRUST = 2.5
 
@@ -36,8 +37,8 @@ def put_axis(climbers: Floats, climber: int, column: int, axis: Axis) -> None:
 
 
 @formula
-def _moved(normal: Axis, u: Axis, v: Axis, a: float, b: float) -> Axis:
-    shrink = 1 / math.sqrt(1 + a * a + b * b)
+def moved(normal: Axis, u: Axis, v: Axis, a: float, b: float) -> Axis:
+    shrink = ONE / math.sqrt(ONE + a * a + b * b)
     x, y, z = normal[0] + a * u[0] + b * v[0], normal[1] + a * u[1] + b * v[1], normal[2] + a * u[2] + b * v[2]
     return x * shrink, y * shrink, z * shrink
 
@@ -47,9 +48,11 @@ def lay_rings(climbers: Floats, batch: Floats) -> None:
     for climber in range(CLIMBERS):
         normal, radius = axis_at(climbers, climber, PLACE), climbers[climber, RADIUS]
         u, v = axes_across(normal)
-        for k in range(_RING + 1):
-            lane = climber * (_RING + 1) + k
-            batch[X + lane], batch[Y + lane], batch[Z + lane] = _moved(normal, u, v, radius * _COS[k], radius * _SIN[k])
+        for k in range(ON_A_RING):
+            lane = climber * ON_A_RING + k
+            batch[X + lane], batch[Y + lane], batch[Z + lane] = moved(
+                normal, u, v, radius * RING_COSINES[k], radius * RING_SINES[k]
+            )
 
 
 @formula
@@ -60,13 +63,13 @@ def _along_axis(slope: float, curvature: float, longest: float) -> tuple[float, 
 
 
 @formula
-def _newton(batch: Floats, first: int) -> tuple[float, float, float]:
+def newton_step(batch: Floats, first: int, stride: int) -> tuple[float, float, float]:
     """The step to the top of the paraboloid through a ring, in its radii, and what that should gain."""
     along_u = along_v = mean = stretch = twist = 0.0
     for k in range(1, _RING + 1):
-        rise = np.float64(batch[first + k] - batch[first]) * (2 / _RING)
-        along_u, along_v, mean = along_u + rise * _COS[k], along_v + rise * _SIN[k], mean + rise
-        stretch, twist = stretch + 2 * rise * _COS_2[k], twist + 2 * rise * _SIN_2[k]
+        rise = np.float64(batch[first + k * stride] - batch[first]) * (2 / _RING)
+        along_u, along_v, mean = along_u + rise * RING_COSINES[k], along_v + rise * RING_SINES[k], mean + rise
+        stretch, twist = stretch + 2 * rise * _TWICE_COS[k], twist + 2 * rise * _TWICE_SIN[k]
     gap = math.sqrt(stretch * stretch + twist * twist)
     x, y = (stretch + gap, twist) if stretch >= 0 else (twist, gap - stretch)
     length = math.sqrt(x * x + y * y)
@@ -76,12 +79,28 @@ def _newton(batch: Floats, first: int) -> tuple[float, float, float]:
     return flatter * x - steeper * y, flatter * y + steeper * x, flatter_gain + steeper_gain
 
 
+@formula
+def next_ring(
+    value: float, height: float, step: tuple[float, float, float], radius: float, tolerance: float, finest_ring: float
+) -> tuple[bool, float]:
+    """Whether the last step went too far, from the `height` before it to this `value`; and the next ring's radius."""
+    a, b, gain = step
+    goes_back, is_level = value + 2 * gain < height * (1 - tolerance), gain <= tolerance * height
+    shrink = 0.5 * math.sqrt(a * a + b * b)
+    onward = radius * (0.3 if is_level | (shrink < 0.3) else shrink)
+    onward = onward if onward > 0.3 * finest_ring else 0.3 * finest_ring
+    onward = onward if onward < WIDEST_RING else WIDEST_RING
+    has_finished = radius <= 0.1 * finest_ring if goes_back else is_level & (radius <= finest_ring)
+    ring = 0.4 * radius if goes_back else onward
+    return goes_back, 0.0 if has_finished | (radius == 0) else ring
+
+
 @routine
 def step_climbers(climbers: Floats, batch: Floats, tolerance: float, finest_ring: float) -> bool:
     """Move them on, from the values on their rings. False when none has a relative gain above `tolerance` ahead."""
     goes_on = False
     for climber in range(CLIMBERS):
-        radius, first = climbers[climber, RADIUS], climber * (_RING + 1)
+        radius, first = climbers[climber, RADIUS], climber * ON_A_RING
         if radius == 0:
             continue
         top = first
@@ -91,17 +110,12 @@ def step_climbers(climbers: Floats, batch: Floats, tolerance: float, finest_ring
         if batch[VALUE + top] > height:
             climbers[climber, HEIGHT] = batch[VALUE + top]
             put_axis(climbers, climber, BEST, normal_at(batch, top))
-        a, b, gain = _newton(batch, VALUE + first)
-        if batch[VALUE + first] + 2 * gain < height * (1 - tolerance):  # the last step went too far
-            put_axis(climbers, climber, PLACE, axis_at(climbers, climber, BEST))
-            climbers[climber, RADIUS] = 0.4 * radius if radius > 0.1 * finest_ring else 0.0
-        elif gain <= tolerance * height and radius <= finest_ring:
-            climbers[climber, RADIUS] = 0.0
-        else:
-            normal = axis_at(climbers, climber, PLACE)
-            u, v = axes_across(normal)
-            put_axis(climbers, climber, PLACE, _moved(normal, u, v, radius * a, radius * b))
-            shrink = 0.3 if gain <= tolerance * height else max(0.3, 0.5 * math.sqrt(a * a + b * b))
-            climbers[climber, RADIUS] = min(max(shrink * radius, 0.3 * finest_ring), WIDEST_RING)
+        a, b, _ = step = newton_step(batch, VALUE + first, 1)
+        goes_back, ring = next_ring(batch[VALUE + first], height, step, radius, tolerance, finest_ring)
+        normal = axis_at(climbers, climber, PLACE)
+        u, v = axes_across(normal)
+        ahead = axis_at(climbers, climber, BEST) if goes_back else moved(normal, u, v, radius * a, radius * b)
+        put_axis(climbers, climber, PLACE, ahead)
+        climbers[climber, RADIUS] = ring
         goes_on |= climbers[climber, RADIUS] > 0
     return goes_on

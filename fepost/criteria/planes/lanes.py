@@ -15,25 +15,26 @@ from fepost.tensors.algebra import Axis, Tensor, along, on_plane, tensor_at
 LANES = 32
 
 
-def _rows(first: int, count: int, each: int = 1) -> range:
+def rows(first: int, count: int, each: int = 1) -> range:
     return range(first * LANES, (first + count * each) * LANES, each * LANES)
 
 
-X, Y, Z = _rows(0, 3)
+X, Y, Z = rows(0, 3)
 # Na, Nm of the varying stress, and N of the constant one.
-NORMAL_AMPLITUDE, NORMAL_MEAN, NORMAL_CONSTANT = _rows(3, 3)
+NORMAL_AMPLITUDE, NORMAL_MEAN, NORMAL_CONSTANT = rows(3, 3)
 # Ca; Cm, with the constant stress; Ta²; and room for what is sought.
-SHEAR_AMPLITUDE, SHEAR_MEAN, RESOLVED_SHEAR, VALUE = _rows(6, 4)
+SHEAR_AMPLITUDE, SHEAR_MEAN, RESOLVED_SHEAR, VALUE = rows(6, 4)
 # The ends of a range; and the squares of the circle's radius, and of the farthest instant's distance.
-_LOW, _HIGH, _RADIUS, _REACH = _rows(10, 4)
+_LOW, _HIGH, _RADIUS, _REACH = rows(10, 4)
 # Points in the plane: the circle's centre, its three supports, and the instant farthest from it.
-_CENTRE, _FIRST, _SECOND, _THIRD, _FARTHEST = _rows(14, 5, each=2)
+_CENTRE, _FIRST, _SECOND, _THIRD, _FARTHEST = rows(14, 5, each=2)
 # The weights of the six components in N, and in the shear along two axes of the plane.
-_NORMAL_WEIGHTS, _U_WEIGHTS, _V_WEIGHTS, BATCH_SIZE = _rows(24, 4, each=6)
+_NORMAL_WEIGHTS, _U_WEIGHTS, _V_WEIGHTS, BATCH_SIZE = rows(24, 4, each=6)
 
 ZERO, HALF, ONE, TWO = np.float32(0), np.float32(0.5), np.float32(1), np.float32(2)
 # The stress is scaled to about 1. These are just above the rounding of single precision.
 _ON_THE_CIRCLE, _NO_SHEAR, _ACUTE = np.float32(1 + 4e-6), np.float32(1e-12), np.float32(1 - 1e-5)
+_TINY = np.float32(1e-6)
 _MOST_PIVOTS = 30
 _ANGLES = np.pi * np.arange(24) / 24
 _COSINES, _SINES = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np.float32)
@@ -54,21 +55,36 @@ def axes_across(normal: Axis) -> tuple[Axis, Axis]:
     return (ONE + sign * x * x * inverse, sign * mixed, -sign * x), (mixed, sign + y * y * inverse, -y)
 
 
+@formula
+def plane_utilisation(terms: tuple[float, ...], ca: float, na: float, nm: float, constant: float) -> float:
+    """For the five `terms` of an `Objective`."""
+    squares = terms[0] * ca * ca + terms[1] * na * na
+    half = HALF * (terms[2] * ca + terms[3] * na + terms[4] * nm)
+    allowed = ONE - terms[4] * constant
+    allowed = allowed if allowed > _TINY else _TINY
+    return (half + math.sqrt(half * half + squares * allowed)) / allowed
+
+
+@formula
+def on_ellipse(
+    mean: Tensor, cosine: Tensor, sine: Tensor, constant: Tensor, normal: Axis
+) -> tuple[float, float, float, float, float, float]:
+    """Ca, Na, Nm, the constant's N, Cm and Ta² of the cycle mean + cosine·cos ωt + sine·sin ωt."""
+    (nm, own), (normal_constant, held) = on_plane(mean, normal), on_plane(constant, normal)
+    (normal_cosine, c), (normal_sine, s) = on_plane(cosine, normal), on_plane(sine, normal)
+    centre = own[0] + held[0], own[1] + held[1], own[2] + held[2]
+    cc, ss, cs = along(c, c), along(s, s), TWO * along(c, s)
+    ca = math.sqrt(HALF * (cc + ss + math.sqrt((cc - ss) * (cc - ss) + cs * cs)))
+    na = math.sqrt(normal_cosine * normal_cosine + normal_sine * normal_sine)
+    return ca, na, nm, normal_constant, math.sqrt(along(centre, centre)), cc + ss
+
+
 @routine
 def project_ellipse(mean: Tensor, cosine: Tensor, sine: Tensor, constant: Tensor, batch: Floats) -> None:
-    """For the cycle mean + cosine·cos ωt + sine·sin ωt, in closed form."""
     for lane in range(LANES):
-        normal = normal_at(batch, lane)
-        batch[NORMAL_MEAN + lane], own = on_plane(mean, normal)
-        batch[NORMAL_CONSTANT + lane], held = on_plane(constant, normal)
-        centre = own[0] + held[0], own[1] + held[1], own[2] + held[2]
-        normal_cosine, c = on_plane(cosine, normal)
-        normal_sine, s = on_plane(sine, normal)
-        cc, ss, cs = along(c, c), along(s, s), TWO * along(c, s)
-        batch[NORMAL_AMPLITUDE + lane] = math.sqrt(normal_cosine * normal_cosine + normal_sine * normal_sine)
-        batch[SHEAR_AMPLITUDE + lane] = math.sqrt(HALF * (cc + ss + math.sqrt((cc - ss) * (cc - ss) + cs * cs)))
-        batch[SHEAR_MEAN + lane] = math.sqrt(along(centre, centre))
-        batch[RESOLVED_SHEAR + lane] = cc + ss
+        ca, na, nm, held, cm, ta2 = on_ellipse(mean, cosine, sine, constant, normal_at(batch, lane))
+        batch[SHEAR_AMPLITUDE + lane], batch[SHEAR_MEAN + lane], batch[RESOLVED_SHEAR + lane] = ca, cm, ta2
+        batch[NORMAL_AMPLITUDE + lane], batch[NORMAL_MEAN + lane], batch[NORMAL_CONSTANT + lane] = na, nm, held
 
 
 @formula

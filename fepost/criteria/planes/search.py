@@ -1,10 +1,8 @@
 """The one pass over the planes of each point, which the criteria on planes share.
 
-256 planes give the means, by Gauss's rule in cos θ and 32 azimuths on the half sphere. The best few of them that lie
-apart then start a climb to each greatest value.
+A grid of planes gives the means. The best few of them that lie apart then start a climb to each greatest value.
 """
 
-import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -17,9 +15,12 @@ from fepost.criteria.planes.climb import (
     BEST,
     CLIMBER_SIZE,
     CLIMBERS,
+    FINEST_RING,
     HEIGHT,
+    MOST_ROUNDS,
     PLACE,
     RADIUS,
+    TOLERANCE,
     WIDEST_RING,
     axis_at,
     lay_rings,
@@ -27,20 +28,11 @@ from fepost.criteria.planes.climb import (
     step_climbers,
 )
 from fepost.criteria.planes.cycles import PlaneCycles, load_point
-from fepost.criteria.planes.lanes import HALF, LANES, VALUE, ZERO, X, Y, Z
-from fepost.mesh.cube import gauss_line
+from fepost.criteria.planes.ellipses import search_ellipses
+from fepost.criteria.planes.grid import APART, GRID, PLANES, RING_WEIGHTS, WORTH_A_CLIMB
+from fepost.criteria.planes.lanes import LANES, VALUE, ZERO, X, Y, Z
 from fepost.tensors.algebra import Axis, tensor_at
 
-_COSINES, _WEIGHTS = gauss_line(8)
-_AZIMUTHS = 2 * np.pi * (np.arange(LANES) + 0.5 * (np.arange(8)[:, None] % 2)) / LANES
-_SINES = np.sqrt(1 - _COSINES**2)[:, None]
-_GRID = np.array([_SINES * np.cos(_AZIMUTHS), _SINES * np.sin(_AZIMUTHS), _COSINES[:, None] + 0 * _AZIMUTHS])
-_GRID = _GRID.reshape(3, -1)
-_PLANES = _GRID.shape[1]
-# Starts are farther apart than this cosine. The grid misses no peak by more than this share of it.
-_APART, _WORTH_A_CLIMB = np.float32(0.94), 0.88
-_MOST_ROUNDS = 12
-_TINY = np.float32(1e-6)
 # Planes tie for the greatest shear within this share of it.
 _TIE = 1e-6
 # This much of the normal stress is added to the shear, to find the way along a ridge of tied planes.
@@ -99,25 +91,35 @@ def search_planes(
     cycles: PlaneCycles, objectives: Sequence[Objective], with_resolved_shear: bool = False
 ) -> tuple[PlaneMeans, list[CriticalPlane]]:
     """Ta is found for a general path only if it is asked for."""
+    count = len(cycles.series.values)
+    means, found = np.zeros((7, count)), np.zeros((len(objectives), count, 4))
+    table = np.array(objectives, dtype=float).reshape(-1, 6)
+    has_ties = any(each.on_greatest_shear for each in objectives)
+    if cycles.is_ellipse and not has_ties:
+        search_ellipses(cycles, table, means, found)
+    else:
+        _search_each_point(cycles, table, with_resolved_shear, has_ties, means, found)
+    return PlaneMeans(*means), [CriticalPlane(each[:, 0], each[:, 1:]) for each in found]
+
+
+def _search_each_point(
+    cycles: PlaneCycles, table: Floats, with_resolved_shear: bool, has_ties: bool, means: Floats, found: Floats
+) -> None:
     # Single precision is twice as fast, and rounds a thousand times finer than the search; but it cannot tell ties.
-    kind = np.float64 if any(each.on_greatest_shear for each in objectives) else np.float32
+    kind = np.float64 if has_ties else np.float32
     instants = 0 if cycles.is_ellipse else cycles.series.instants
     scratch = _Scratch(
         stress=np.empty((6, 4), kind),
         path=np.empty((6, instants), kind),
         shears=np.empty((instants, 2 * LANES), kind),
         batch=np.zeros(lanes.BATCH_SIZE, kind),
-        grid=_GRID.astype(kind),
-        on_grid=np.empty((4, _PLANES), kind),
-        heights=np.empty(_PLANES, kind),
+        grid=GRID.astype(kind),
+        on_grid=np.empty((4, PLANES), kind),
+        heights=np.empty(PLANES, kind),
         terms=np.empty(5, kind),
     )
-    count = len(cycles.series.values)
-    means, found = np.zeros((7, count)), np.zeros((len(objectives), count, 4))
-    table = np.array(objectives, dtype=float).reshape(-1, 6)
     climbers, history = np.empty((CLIMBERS, CLIMBER_SIZE)), np.empty((6, max(instants, 3)))
     _search(cycles, table, with_resolved_shear, scratch, climbers, history, means, found)
-    return PlaneMeans(*means), [CriticalPlane(each[:, 0], each[:, 1:]) for each in found]
 
 
 @kernel
@@ -140,7 +142,7 @@ def _search(
             else:
                 _set_terms(scratch.terms, objectives[index], size)
                 _start_climbers(scratch, climbers)
-                height, normal = _climb(scratch, climbers, 2e-5, 0.03)
+                height, normal = _climb(scratch, climbers, TOLERANCE, FINEST_RING)
             found[index, point, 0] = height
             found[index, point, 1], found[index, point, 2], found[index, point, 3] = normal
 
@@ -158,7 +160,7 @@ def _project(scratch: _Scratch) -> None:
 @routine
 def _sweep_grid(scratch: _Scratch, with_resolved_shear: bool, size: float, means: Floats, point: int) -> None:
     batch, grid, on_grid = scratch.batch, scratch.grid, scratch.on_grid
-    for ring in range(_PLANES // LANES):
+    for ring in range(PLANES // LANES):
         first = ring * LANES
         for lane in range(LANES):
             batch[X + lane], batch[Y + lane] = grid[0, first + lane], grid[1, first + lane]
@@ -170,7 +172,7 @@ def _sweep_grid(scratch: _Scratch, with_resolved_shear: bool, size: float, means
             kept, own = on_grid[row, first:], batch[source:]
             for lane in range(LANES):
                 kept[lane] = own[lane]
-        _add_to_means(batch, _WEIGHTS[ring] / LANES * size * size, size, means, point)
+        _add_to_means(batch, RING_WEIGHTS[ring] / LANES * size * size, size, means, point)
 
 
 _KEPT = (lanes.SHEAR_AMPLITUDE, lanes.NORMAL_AMPLITUDE, lanes.NORMAL_MEAN, lanes.NORMAL_CONSTANT)
@@ -204,13 +206,9 @@ def _set_terms(terms: Floats, objective: Floats, size: float) -> None:
 
 @routine
 def _utilisations(terms: Floats, ca: Floats, na: Floats, nm: Floats, constant: Floats, values: Floats) -> None:
-    shear_squared, normal_squared, shear, normal, mean = terms[0], terms[1], terms[2], terms[3], terms[4]
+    own = terms[0], terms[1], terms[2], terms[3], terms[4]
     for i in range(len(values)):
-        squares = shear_squared * ca[i] * ca[i] + normal_squared * na[i] * na[i]
-        half = HALF * (shear * ca[i] + normal * na[i] + mean * nm[i])
-        allowed = lanes.ONE - mean * constant[i]
-        allowed = allowed if allowed > _TINY else _TINY
-        values[i] = (half + math.sqrt(half * half + squares * allowed)) / allowed
+        values[i] = lanes.plane_utilisation(own, ca[i], na[i], nm[i], constant[i])
 
 
 @routine
@@ -228,23 +226,23 @@ def _start_climbers(scratch: _Scratch, climbers: Floats) -> None:
     _utilisations(scratch.terms, on_grid[0], on_grid[1], on_grid[2], on_grid[3], heights)
     for climber in range(CLIMBERS):
         ranking = np.int32(0)
-        for plane in range(_PLANES):  # a search for the largest integer vectorises
+        for plane in range(PLANES):  # a search for the largest integer vectorises
             ranking = max(ranking, np.int32(np.float32(heights[plane]).view(np.int32) & ~255 | plane))
         best = ranking & 255
         x, y, z = xs[best], ys[best], zs[best]
         put_axis(climbers, climber, PLACE, (x, y, z))
         put_axis(climbers, climber, BEST, (x, y, z))
         climbers[climber, HEIGHT] = heights[best]
-        climbers[climber, RADIUS] = WIDEST_RING if heights[best] > _WORTH_A_CLIMB * climbers[0, HEIGHT] else 0.0
-        for plane in range(_PLANES):
-            is_near = abs(x * xs[plane] + y * ys[plane] + z * zs[plane]) > _APART
+        climbers[climber, RADIUS] = WIDEST_RING if heights[best] > WORTH_A_CLIMB * climbers[0, HEIGHT] else 0.0
+        for plane in range(PLANES):
+            is_near = abs(x * xs[plane] + y * ys[plane] + z * zs[plane]) > APART
             heights[plane] = ZERO if is_near else heights[plane]
 
 
 @routine
 def _climb(scratch: _Scratch, climbers: Floats, tolerance: float, finest_ring: float) -> tuple[float, Axis]:
     """The greatest value that any climber reaches, and its normal."""
-    for _ in range(_MOST_ROUNDS if tolerance > _TIE else 3 * _MOST_ROUNDS):
+    for _ in range(MOST_ROUNDS if tolerance > _TIE else 3 * MOST_ROUNDS):
         lay_rings(climbers, scratch.batch)
         _project(scratch)
         _judge_batch(scratch)
