@@ -1,5 +1,6 @@
 import math
 import tomllib
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -14,6 +15,7 @@ from fepost.analyses.crack.settings import CrackJob
 from fepost.crack.flaws import after_inspection
 from fepost.crack.growth import grow
 from fepost.crack.model import build_crack_model
+from fepost.crack.reliability import CrackReliability
 from fepost.reliability.variable import make_variable
 
 JOB = tomllib.loads((ROOT / "tests" / "data" / "tube" / "reliability.toml").read_text("utf-8"))
@@ -166,3 +168,10 @@ def test_the_four_approaches_on_a_spectrum(tmp_path):
 
 def test_a_seed_repeats_at_any_thread_count():
     assert crack(threads=1)["curve"] == crack(threads=2)["curve"]
+
+
+def test_the_share_beyond_a_limit_is_a_mean_over_the_failures_however_rare():
+    beyond = np.array([[50.0, 0, 0], [200, 0, 20]])
+    failures = SimpleNamespace(weights=np.array([1e-6, 3e-6]), cycles=np.array([100.0, 200]), beyond=beyond)
+    shares = CrackReliability.shares_beyond_limits(SimpleNamespace(failures=failures))
+    assert shares == pytest.approx([0.25 * 0.5 + 0.75, 0, 0.75 * 0.1])
