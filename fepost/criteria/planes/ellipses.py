@@ -23,7 +23,7 @@ from fepost.criteria.planes.climb import (
 )
 from fepost.criteria.planes.cycles import PlaneCycles, load_point
 from fepost.criteria.planes.grid import APART, AZIMUTHS, GRID, PLANES, RING_WEIGHTS, WORTH_A_CLIMB
-from fepost.criteria.planes.lanes import LANES, ZERO, axes_across, on_ellipse, plane_utilisation, rows
+from fepost.criteria.planes.lanes import LANES, ZERO, axes_across, on_ellipse, plane_utilisation, rows, single
 from fepost.tensors.algebra import Axis, Tensor, along
 
 _MEAN, _COSINE, _SINE, _CONSTANT = rows(0, 4, each=6)
@@ -32,7 +32,7 @@ _TERMS, _MEANS, _RING = 24 * LANES, 29 * LANES, 36 * LANES
 _PLACE, _START, _BEST, _FOUND, _U, _V = rows(44, 6, each=3)
 _VALUE, _HEIGHT, _EARLIER_HEIGHT, _FOUND_HEIGHT, _FIRST_HEIGHT, _RADIUS, _SIZE, _GROUP_SIZE = rows(62, 8)
 _COSINES, _SINES = RING_COSINES.astype(np.float32), RING_SINES.astype(np.float32)
-_WIDEST = np.float32(WIDEST_RING)
+_WIDEST = single(WIDEST_RING)
 
 
 def search_ellipses(cycles: PlaneCycles, objectives: Floats, means: Floats, found: Floats) -> None:
@@ -110,7 +110,7 @@ def _sweep_grid(grid: Floats, group: Floats, on_grid: Floats) -> None:
         group[at] = ZERO
     for plane in range(PLANES):
         normal, kept = (grid[0, plane], grid[1, plane], grid[2, plane]), on_grid[plane]
-        weight = np.float32(RING_WEIGHTS[plane // AZIMUTHS] / AZIMUTHS)
+        weight = single(RING_WEIGHTS[plane // AZIMUTHS] / AZIMUTHS)
         for lane in range(LANES):
             ca, na, nm, constant, cm, ta2 = _on_plane(group, lane, normal)
             kept[lane], kept[LANES + lane], kept[2 * LANES + lane], kept[3 * LANES + lane] = ca, na, nm, constant
@@ -159,7 +159,7 @@ def _start(is_first: bool, grid: Floats, group: Floats, on_grid: Floats) -> None
             is_near = abs(along(normal, _axis(group, _START + lane))) > APART
             height, so_far, best = heights[lane], group[_HEIGHT + lane], group[_VALUE + lane]
             heights[lane] = height = ZERO if is_near else height
-            group[_VALUE + lane] = np.float32(plane) if height > so_far else best
+            group[_VALUE + lane] = single(plane) if height > so_far else best
             group[_HEIGHT + lane] = height if height > so_far else so_far
     for lane in range(LANES):
         height, plane = group[_HEIGHT + lane], int(group[_VALUE + lane])
@@ -198,7 +198,7 @@ def _climb_once(group: Floats) -> bool:
         a, b, gain = newton_step(group, _RING + lane, LANES)
         goes_back, ring = next_ring(group[_RING + lane], height, (a, b, gain), radius, TOLERANCE, FINEST_RING)
         group[_RADIUS + lane] = ring
-        _put_if(True, group, _PLACE + lane, _moved(group, lane, np.float32(radius * a), np.float32(radius * b)))
+        _put_if(True, group, _PLACE + lane, _moved(group, lane, single(radius * a), single(radius * b)))
         _put_if(goes_back, group, _PLACE + lane, _axis(group, _BEST + lane))
     return True
 

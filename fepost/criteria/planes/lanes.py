@@ -5,6 +5,8 @@ over the planes vectorises. It serves single and double precision alike, which i
 """
 
 import math
+from collections.abc import Callable
+from typing import cast
 
 import numpy as np
 
@@ -13,6 +15,8 @@ from fepost._core.kernel import formula, routine
 from fepost.tensors.algebra import Axis, Tensor, along, on_plane, tensor_at
 
 LANES = 32
+# To the type checker, a number in single precision is a float like any other.
+single = cast(Callable[[float], float], np.float32)
 
 
 def rows(first: int, count: int, each: int = 1) -> range:
@@ -31,10 +35,10 @@ _CENTRE, _FIRST, _SECOND, _THIRD, _FARTHEST = rows(14, 5, each=2)
 # The weights of the six components in N, and in the shear along two axes of the plane.
 _NORMAL_WEIGHTS, _U_WEIGHTS, _V_WEIGHTS, BATCH_SIZE = rows(24, 4, each=6)
 
-ZERO, HALF, ONE, TWO = np.float32(0), np.float32(0.5), np.float32(1), np.float32(2)
+ZERO, HALF, ONE, TWO = single(0), single(0.5), single(1), single(2)
 # The stress is scaled to about 1. These are just above the rounding of single precision.
-_ON_THE_CIRCLE, _NO_SHEAR, _ACUTE = np.float32(1 + 4e-6), np.float32(1e-12), np.float32(1 - 1e-5)
-_TINY = np.float32(1e-6)
+_ON_THE_CIRCLE, _NO_SHEAR, _ACUTE = single(1 + 4e-6), single(1e-12), single(1 - 1e-5)
+_TINY = single(1e-6)
 _MOST_PIVOTS = 30
 _ANGLES = np.pi * np.arange(24) / 24
 _COSINES, _SINES = np.cos(_ANGLES).astype(np.float32), np.sin(_ANGLES).astype(np.float32)
@@ -124,17 +128,17 @@ def project_path(origin: Tensor, path: Floats, constant: Tensor, batch: Floats, 
         batch[NORMAL_AMPLITUDE + lane] = HALF * (high - low)
         batch[NORMAL_MEAN + lane] = HALF * (high + low) + _weighted(batch, _NORMAL_WEIGHTS + lane, origin)
         batch[NORMAL_CONSTANT + lane] = _weighted(batch, _NORMAL_WEIGHTS + lane, constant)
-        u, v = _point(batch, _CENTRE + lane)
-        u += _weighted(batch, _U_WEIGHTS + lane, origin) + _weighted(batch, _U_WEIGHTS + lane, constant)
-        v += _weighted(batch, _V_WEIGHTS + lane, origin) + _weighted(batch, _V_WEIGHTS + lane, constant)
+        along_u, along_v = _point(batch, _CENTRE + lane)
+        along_u += _weighted(batch, _U_WEIGHTS + lane, origin) + _weighted(batch, _U_WEIGHTS + lane, constant)
+        along_v += _weighted(batch, _V_WEIGHTS + lane, origin) + _weighted(batch, _V_WEIGHTS + lane, constant)
         batch[SHEAR_AMPLITUDE + lane] = math.sqrt(batch[_RADIUS + lane])
-        batch[SHEAR_MEAN + lane] = math.sqrt(u * u + v * v)
+        batch[SHEAR_MEAN + lane] = math.sqrt(along_u * along_u + along_v * along_v)
 
 
 @routine
 def resolve_shears(shears: Floats, batch: Floats) -> None:
     """After `project_path`: Ta², twice the mean square of the shear's amplitude along the directions in the plane."""
-    share = np.float32(0.5 / len(_ANGLES))
+    share = single(0.5 / len(_ANGLES))
     for lane in range(LANES):
         batch[RESOLVED_SHEAR + lane] = ZERO
     for direction in range(len(_ANGLES)):
