@@ -1,4 +1,6 @@
-"""A run with [scatter] against the same run without: python tests/benchmarks/bench_scatter.py"""
+"""A run with [scatter] against the same run without: python tests/benchmarks/bench_scatter.py [POINTS A SIDE]"""
+
+import sys
 
 import numpy as np
 import pyvista as pv
@@ -23,7 +25,7 @@ def unit_loads(side=100):
 
 
 if __name__ == "__main__":
-    results = unit_loads()
+    results = unit_loads(*map(int, sys.argv[1:]))
     for criterion, cycle in [
         ("crossland", {"steps": 1, "load_ratio": -1}),
         ("dang_van", {"steps": 1, "load_ratio": -1}),

@@ -101,5 +101,16 @@ def test_solids_without_stress_block(tmp_path):
 
 def test_a_spring_is_a_note(tmp_path):
     spring = "*ELEMENT,TYPE=SPRINGA,ELSET=K\n9,1,17\n*SPRING,ELSET=K\n\n10.\n"
-    summary = assess(bar(tmp_path, C.HEXAHEDRON, "C3D8", SOLID, spring))
-    assert (summary["verdict"]["status"], levels(summary)) == ("holds", {"note"})
+    # CalculiX halves the stress at the spring's two nodes, which in one linear cell looks like bending.
+    summary = assess(bar(tmp_path, C.HEXAHEDRON, "C3D8", SOLID, spring), accept="mesh")
+    assert (summary["verdict"]["status"], levels(summary), levels(summary, "averaged")) == ("holds", {"note"}, set())
+
+
+def test_springs_that_hide_the_peak_are_noticed(tmp_path):
+    """The stress is highest at the eight corners of the held ends, and each gets a spring."""
+    springs = "".join(f"{9 + i},{1 + i},{17 + i}\n" for i in range(4))
+    path = bar(
+        tmp_path, C.HEXAHEDRON, "C3D8", SOLID, f"*ELEMENT,TYPE=SPRINGA,ELSET=K\n{springs}*SPRING,ELSET=K\n\n10.\n"
+    )
+    assert levels(assess(path), "averaged") == {"caution"}
+    assert levels(assess(path, load_factor=2.9), "averaged") == {"blocks"}

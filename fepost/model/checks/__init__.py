@@ -1,7 +1,7 @@
 """The doubts that a model raises, whatever the analysis. One file a kind."""
 
 from fepost._core.checks import Check
-from fepost.model.checks.averaging import check_averaging
+from fepost.model.checks.averaging import check_averaging, check_springs
 from fepost.model.checks.cells import check_cells, check_repeats
 from fepost.model.checks.component_order import check_component_order
 from fepost.model.checks.cycle import check_cycle
@@ -22,6 +22,7 @@ def check_model(model: Model, settings: ModelSettings) -> list[Check]:
         *check_repeats(model),
         *check_elements(model),
         *check_averaging(model, settings),
+        *check_springs(model),
         *check_units(model, settings),
         *check_material(model, settings),
         *check_static(model),

@@ -5,11 +5,14 @@ import numpy as np
 from fepost._core.arrays import Floats, Integers
 from fepost._core.checks import Check
 from fepost.loading.history import History
+from fepost.mesh.cells import CellType
+from fepost.mesh.incidence import node_uses
 from fepost.model.interfaces import find_interface
 from fepost.model.model import Model
 from fepost.model.settings import ModelSettings
 
 _VALUES_A_BLOCK = 500_000
+_NOTABLY_HIGHER = 1.01
 
 
 def check_averaging(model: Model, settings: ModelSettings) -> list[Check]:
@@ -53,3 +56,24 @@ def _ranges(history: History, sites: Integers) -> Floats:
         spans = np.ptp(cases, axis=0) if weights is None else np.tensordot(np.ptp(weights, axis=0), np.abs(cases), 1)
         ranges.append(spans.max(axis=1))
     return np.concatenate(ranges)
+
+
+def check_springs(model: Model) -> list[Check]:
+    """CalculiX counts a spring or a dashpot in its nodes' means, as an element with no stress."""
+    mesh = model.mesh
+    if model.results.format != "frd" or not model.is_nodal or mesh.auxiliary is None or not mesh.auxiliary.any():
+        return []
+    is_spring = mesh.auxiliary & (mesh.cell_types == CellType.LINE)
+    springs, cells = (
+        np.bincount(node_uses(mesh, each)[1], minlength=len(mesh.points)) for each in (is_spring, model.assessed)
+    )
+    sizes = model.history.site_sizes[model.sites]
+    undiluted = sizes * (1 + springs[model.sites] / cells[model.sites])
+    if not undiluted.max() > _NOTABLY_HIGHER * sizes.max():
+        return []
+    text = (
+        f"The stress at {model.name_site(int(model.sites[undiluted.argmax()]))} is a mean with a spring that has none. "
+        "Without the spring it would be the highest."
+    )
+    remedy = "Add *EL PRINT with S, and assess the .dat."
+    return [Check("averaged", "blocks", text, remedy, at_worst=float(undiluted.max() / sizes.max()))]

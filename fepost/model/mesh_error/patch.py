@@ -11,7 +11,7 @@ from fepost.mesh.incidence import Incidence
 from fepost.mesh.sites import ElementBlock
 from fepost.model.model import CriticalPoint, Model
 from fepost.model.probes import site_weights
-from fepost.tensors.arrays import hydrostatic_stress, von_mises
+from fepost.tensors.arrays import hydrostatic_stress, rotated, von_mises
 
 # Roughly what the criteria make of a hydrostatic stress, and of a mean, beside von Mises' amplitude.
 _HYDROSTATIC_WEIGHT, _MEAN_WEIGHT = 0.4, 0.3
@@ -64,13 +64,16 @@ class Patch:
         """The part of the spot's stress that is lost at the least stressed corner."""
         return max(1 - float(size_of(self.stress_at(np.concatenate(self.corners))).min()) / self.size, 0.0)
 
-    def change_to(self, nodes: Integers) -> float:
-        """The largest change of the tensor from the spot to these nodes, over its size. It is 2 where it reverses."""
-        return float(size_of(self.stress_at(nodes) - self.stress_at(self.node)).max()) / self.size
-
     @cached_property
     def variation(self) -> float:
-        return self.change_to(np.concatenate(self.corners))
+        """The largest change of the tensor from the spot to a corner, over its size. It is 2 where it reverses."""
+        changes = self.stress_at(np.concatenate(self.corners)) - self.stress_at(self.node)
+        return float(size_of(changes).max()) / self.size
+
+    def bending(self, behind: int, normal: Floats) -> float:
+        """The change across a wall of the stress in its plane, over the spot's size."""
+        in_plane = np.eye(3) - np.outer(normal, normal)
+        return float(size_of(rotated(self.stress_at(behind) - self.stress_at(self.node), in_plane))) / self.size
 
     @property
     def tensor(self) -> Floats:

@@ -41,7 +41,7 @@ class Skin:
     """`sheets` holds the outward normal of each smooth surface at the spot. Lengths are in the mesh's unit.
 
     `turn` is the greatest concave angle across a face or an edge, and `curvature` the greatest concave curvature.
-    `depth` is that of the cells. `behind` holds the corners across from the spot, in a wall of one cell.
+    `depth` is that of the cells. In a wall of one cell, `behind` has the corner across it, and its normal.
     """
 
     sheets: Floats = field(default_factory=lambda: np.empty((0, 3)))
@@ -49,7 +49,7 @@ class Skin:
     curvature: float = 0.0
     depth: float = 0.0
     kinks: list[Kink] = field(default_factory=list)
-    behind: list[int] = field(default_factory=list)
+    behind: list[tuple[int, Floats]] = field(default_factory=list)
 
     @property
     def coarseness(self) -> float:
@@ -94,7 +94,7 @@ def _is_revolved(patch: Patch) -> bool:
     return bool(radii.min() > 0) and np.allclose(np.abs(aside), _HALF_SECTOR * radii, rtol=1e-2, atol=0)
 
 
-def _across_a_wall(patch: Patch, faces: list[_Face], sheets: Floats, position: Floats) -> list[int]:
+def _across_a_wall(patch: Patch, faces: list[_Face], sheets: Floats, position: Floats) -> list[tuple[int, Floats]]:
     """For each sheet, the nearest of the patch's corners that lies behind it, on a face that looks the other way."""
     mesh, found = patch.model.mesh, []
     corners = np.concatenate(patch.corners)
@@ -103,7 +103,7 @@ def _across_a_wall(patch: Patch, faces: list[_Face], sheets: Floats, position: F
         away = [face.places for face in faces if unit_vectors(face.normals.sum(axis=0)) @ normal < _FACING_AWAY]
         rows = np.flatnonzero(np.isin(mesh.places[corners], list(chain(*away))) & (offsets @ normal < 0))
         if rows.size:
-            found.append(int(corners[rows[np.linalg.norm(offsets[rows], axis=1).argmin()]]))
+            found.append((int(corners[rows[np.linalg.norm(offsets[rows], axis=1).argmin()]]), normal))
     return found
 
 

@@ -117,11 +117,9 @@ def _cannot_bend(patch: Patch, skin: Skin, chords: list[Floats]) -> str:
     model = patch.model
     if patch.variation < _UNIFORM or model.surface.shells[patch.cells[0]] or _all_named(patch, _BEND_WELL):
         return ""
-    if skin.behind and patch.change_to(np.array(skin.behind)) >= _UNIFORM:
+    if any(patch.bending(*each) >= _UNIFORM for each in skin.behind):
         return "one linear cell through a wall cannot bend"
-    if skin.behind:  # a slice that stands for a plane, whose thickness says nothing
-        across = (model.mesh.points[skin.behind[0]] - model.mesh.points[patch.skin_node]).astype(float)
-        normal = skin.sheets[np.abs(skin.sheets @ across).argmax()]
+    for _, normal in skin.behind:  # as in a slice that stands for a plane, this thickness says nothing
         chords = [each[np.abs(each @ normal) <= 0.9 * np.linalg.norm(each, axis=1)] for each in chords]
     lengths = [own[own > 0] for own in (np.linalg.norm(each, axis=1) for each in chords) if own.any()]
     if lengths and np.median([each.max() / each.min() for each in lengths]) > _LONGEST:
