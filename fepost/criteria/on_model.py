@@ -67,10 +67,15 @@ def evaluate_model(
     return {zone: _evaluate_zone(model, zone, names, work_frame, on_cluster) for zone in model.zones}
 
 
+def sites_a_block(model: Model) -> int:
+    """How many sites' histories to hold at once."""
+    return int(np.clip(_TENSORS_A_BLOCK // model.history.case_count, 256, _MOST_SITES_A_BLOCK))
+
+
 def _evaluate_zone(
     model: Model, zone: Zone, criteria: Sequence[str], work_frame: str, on_cluster: Mapper | None
 ) -> dict[OutputField, Floats]:
-    size = int(np.clip(_TENSORS_A_BLOCK // model.history.case_count, 256, _MOST_SITES_A_BLOCK))
+    size = sites_a_block(model)
     if on_cluster:
         size = min(size, len(zone.sites) // _FEWEST_BLOCKS_ON_A_CLUSTER + 1)
     blocks = [zone.sites[start : start + size] for start in range(0, len(zone.sites), size)]

@@ -13,6 +13,7 @@ from fepost.criteria.best_estimate.bound import extent_of, utilisation_bound
 from fepost.criteria.best_estimate.limits import GradientLimits
 from fepost.criteria.caim import CAIM
 from fepost.criteria.criterion import Criterion, Tile
+from fepost.criteria.on_model import sites_a_block
 from fepost.criteria.pcr import PCR
 from fepost.criteria.planes.measure import PlaneLimits, PlaneMeasure
 from fepost.criteria.safety_factor import CAP
@@ -24,7 +25,6 @@ from fepost.model.uphill import uphill_gradients
 
 PAIR = (CAIM, PCR)
 _FIRST_SITES = 32
-_TENSORS_A_BLOCK, _MOST_SITES_A_BLOCK = 1_000_000, 50_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,7 +118,7 @@ def _utilisations(model: Model, sites: Integers, limits: GradientLimits, credits
 
 def _over_tiles(model: Model, sites: Integers, work: Callable[[Tile], Floats], scales: Floats | None = None) -> Floats:
     """A block of sites at a time, each with its stress times its scale."""
-    size = int(np.clip(_TENSORS_A_BLOCK // model.history.case_count, 256, _MOST_SITES_A_BLOCK))
+    size = sites_a_block(model)
     parts: list[Floats] = []
     for start in range(0, len(sites), size):
         some = slice(start, start + size)
